@@ -1,0 +1,1 @@
+//! The syntax and checker of `aie`.

@@ -1,0 +1,1 @@
+//! Concurrency that the compiler proves deterministic and terminating.
