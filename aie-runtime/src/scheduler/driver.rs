@@ -1,0 +1,282 @@
+//! The task that a program is awaited on. It alone moves the clock and decides that all is over.
+
+use std::pin::pin;
+use std::sync::Arc;
+use std::task::{self, Poll};
+use std::time::Duration;
+
+use super::pace::Pace;
+use super::remote::Door;
+use super::state::Status;
+use super::turn::Turn;
+use super::weight::Meter;
+use super::{Remote, Residents, Scheduler, State};
+use crate::context::{self, Context};
+use crate::error::{Cause, Error, Failure};
+use crate::lock::{Lock, ProgramId};
+use crate::panic;
+use crate::site::Site;
+use crate::sync::Workers;
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Schedule {
+    Fastest,
+    /// One task, and pseudo-random choices.
+    Seeded(u64),
+    /// Threads move between tasks at pseudo-random moments.
+    Shuffled(u64),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Options {
+    pub(crate) site: &'static Site,
+    pub(crate) divergent: bool,
+    pub(crate) schedule: Schedule,
+    pub(crate) fast_forward: bool,
+    /// No thread may leave the driver.
+    pub(crate) local: bool,
+    /// The driver has an OS thread to itself, and is not a tokio task.
+    pub(crate) blocking: bool,
+}
+
+pub(crate) struct Driver {
+    scheduler: Arc<Scheduler>,
+    options: Options,
+    meter: Meter,
+    pace: Option<Pace>,
+    refuses_calls: bool,
+}
+
+/// What the driver does when it has no thread to run.
+enum Step {
+    Continue,
+    Park,
+    Over(Result<(), Error>),
+}
+
+impl Driver {
+    /// Sets a program up on the current tokio runtime, if there is one.
+    pub(crate) fn new(options: Options) -> Self {
+        panic::install_hook();
+        let one_task = options.local || matches!(options.schedule, Schedule::Seeded(_));
+        let workers = if one_task { None } else { Workers::current() };
+        let max_helpers = workers.as_ref().map_or(0, Workers::count);
+        let program = ProgramId::fresh();
+        let scheduler = Arc::new(Scheduler {
+            program,
+            remote: Arc::default(),
+            site: options.site,
+            workers,
+            state: Lock::new(
+                program,
+                State::new(options.schedule, options.divergent, max_helpers),
+            ),
+        });
+        Self {
+            scheduler,
+            options,
+            meter: Meter::new(),
+            pace: None,
+            refuses_calls: false,
+        }
+    }
+
+    pub(crate) fn remote(&self) -> &Arc<Remote> {
+        &self.scheduler.remote
+    }
+
+    /// Runs the program for a while. When it is over, the caller must call [`stop`](Self::stop).
+    pub(crate) fn poll(
+        &mut self,
+        task: &mut task::Context<'_>,
+        residents: &mut dyn Residents,
+    ) -> Poll<Result<(), Error>> {
+        context::with(|context| {
+            let _entered = context.enter(&self.scheduler);
+            self.meter.begin_slice();
+            loop {
+                if self.remote().has_news() {
+                    self.read_news(context);
+                }
+                if let Some(turn) = self.next_turn(context) {
+                    let timed = context.turn.heavy.get() || self.meter.is_suspicious();
+                    self.scheduler.play(context, turn, residents, timed);
+                    if self.meter.count(context.turn.operations.get(), timed) {
+                        return self.yield_now(task);
+                    }
+                    continue;
+                }
+                match self.step(context, task) {
+                    Step::Over(outcome) => return Poll::Ready(outcome),
+                    Step::Park if self.remote().park(task.waker()) => return Poll::Pending,
+                    Step::Park | Step::Continue => {}
+                }
+            }
+        })
+    }
+
+    #[inline]
+    fn next_turn(&self, context: &Context) -> Option<Turn> {
+        self.scheduler.update(context, |state| {
+            context.set_alone(state.crew.is_empty());
+            if state.over {
+                return None;
+            }
+            state.complete_posts_if_still(self.remote());
+            let (id, heavy) = state.pick_for_driver()?;
+            Some(state.begin_turn(context, id, heavy))
+        })
+    }
+
+    fn read_news(&self, context: &Context) {
+        // The news is taken under the lock, or a helper could end the instant before it is applied.
+        self.scheduler.update(context, |state| {
+            let news = self.remote().take_news();
+            for id in news.woken {
+                state.wake(id, false);
+            }
+            if news.end_dropped {
+                state.wake_all(Status::Polled);
+                state.wake_all(Status::Blocked);
+            }
+            if news.nudged {
+                state.wake_all(Status::InRust);
+            }
+        });
+    }
+
+    fn yield_now<T>(&self, task: &mut task::Context<'_>) -> Poll<T> {
+        if self.options.blocking {
+            task.waker().wake_by_ref();
+        } else {
+            // Unlike a plain wake, this has tokio look at its timers and I/O before coming back.
+            let _ = pin!(tokio::task::yield_now()).poll(task);
+        }
+        Poll::Pending
+    }
+
+    /// Takes the steps after the first. Only the driver can set a still program moving, so it
+    /// stays still between the locks that are taken here.
+    fn step(&mut self, context: &Context, task: &mut task::Context<'_>) -> Step {
+        let (over, still, posts, failure, clock, deadline) = self.scheduler.update(context, |s| {
+            let failure = s.failure.as_ref().map(|(_, error)| error.clone());
+            (
+                s.over,
+                s.movable == 0,
+                !s.posters.is_empty(),
+                failure,
+                s.clock,
+                s.next_deadline(),
+            )
+        });
+        match failure {
+            Some(error) if over => return Step::Over(Err(error)),
+            _ if !still => return Step::Park,
+            _ if posts => return Step::Continue,
+            Some(error) if !self.refuses_calls => return self.refuse_calls(context, &error),
+            _ => {}
+        }
+
+        if deadline.is_none() {
+            self.pace = None;
+        }
+        let reached = self.pace.as_ref().map(Pace::reached);
+        if deadline.is_some() && !self.options.fast_forward {
+            self.pace.get_or_insert_with(|| Pace::starting_from(clock));
+        }
+        // A deadline that has come goes first, or a flood of calls could stop the clock.
+        let overdue = reached.is_some() && reached >= deadline;
+        let serving = match self.remote().door(!overdue) {
+            Door::News => return Step::Continue,
+            Door::Call(call) => {
+                self.scheduler.update(context, |state| {
+                    state.clock = reached.unwrap_or(clock);
+                    state.admit(call);
+                });
+                return Step::Continue;
+            }
+            Door::Open => true,
+            Door::Shut => false,
+        };
+        match deadline {
+            Some(deadline) => self.move_clock(context, deadline, task),
+            None => self
+                .scheduler
+                .update(context, |state| grow_or_end(state, serving)),
+        }
+    }
+
+    /// Answers Rust's callers with a failure now, though timers may keep the program going.
+    fn refuse_calls(&mut self, context: &Context, error: &Error) -> Step {
+        self.refuses_calls = true;
+        self.scheduler.refuse_calls(context, error);
+        self.scheduler.update(context, |state| {
+            if state.calls_from_rust > 0 {
+                state.wake_all(Status::Blocked);
+            }
+        });
+        Step::Continue
+    }
+
+    fn move_clock(
+        &mut self,
+        context: &Context,
+        deadline: Duration,
+        task: &mut task::Context<'_>,
+    ) -> Step {
+        if self
+            .pace
+            .as_mut()
+            .is_some_and(|pace| pace.poll_until(deadline, task).is_pending())
+        {
+            return Step::Park;
+        }
+        self.pace = None;
+        self.scheduler
+            .update(context, |state| state.move_clock(deadline));
+        Step::Continue
+    }
+
+    /// Frees the program, which ended with `outcome`. A panic while doing so is a failure too.
+    pub(crate) fn stop(
+        self,
+        outcome: Result<(), Error>,
+        residents: &mut dyn Residents,
+    ) -> Result<(), Error> {
+        context::with(|context| {
+            let _entered = context.enter(&self.scheduler);
+            let refusal = outcome.clone().err().unwrap_or_else(|| {
+                Error::Failed(Failure::new(Cause::stopped(), self.options.site, None))
+            });
+            self.scheduler.refuse_calls(context, &refusal);
+            self.remote().forget_driver();
+
+            match (outcome, self.scheduler.stop(context, residents)) {
+                (Ok(()) | Err(Error::Stuck(_) | Error::Overflow(_)), Some(panic)) => Err(panic),
+                (outcome, _) => outcome,
+            }
+        })
+    }
+}
+
+/// Steps 3 and 4.
+fn grow_or_end(state: &mut State, serving: bool) -> Step {
+    let overflow = match state.grow_smallest_stream() {
+        Ok(true) => return Step::Continue,
+        Ok(false) => None,
+        Err(overflow) => Some(Error::Overflow(overflow)),
+    };
+    let failure = state.failure.as_ref().map(|(_, error)| error.clone());
+    if let Some(error) = failure.or(overflow) {
+        return Step::Over(Err(error));
+    }
+    // A later call may unblock a thread. It cannot help an earlier call, which holds up the actor.
+    if serving && state.calls_from_rust == 0 {
+        return Step::Park;
+    }
+    Step::Over(
+        state
+            .stuck_report()
+            .map_or(Ok(()), |report| Err(Error::Stuck(report))),
+    )
+}

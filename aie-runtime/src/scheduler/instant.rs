@@ -1,0 +1,119 @@
+//! The steps that can be taken when no thread can move.
+
+use std::time::Duration;
+
+use super::state::Status;
+use super::{Body, Origin, Remote, State, ThreadId};
+use crate::context::Wait;
+use crate::error::{MAX_CAPACITY, Overflow};
+
+/// A thread's request to be signalled at a logical time.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Alarm {
+    deadline: Duration,
+    thread: ThreadId,
+}
+
+impl State {
+    /// Whether no thread can move. News from outside may have unblocked one, so it is read first.
+    #[inline]
+    pub(super) fn is_still(&self, remote: &Remote) -> bool {
+        self.movable == 0 && !remote.has_news()
+    }
+
+    /// Step 1. The messages wait in their mailboxes, where the first poster to resume sorts them.
+    #[inline]
+    pub(super) fn complete_posts_if_still(&mut self, remote: &Remote) {
+        if self.is_still(remote) && !self.posters.is_empty() {
+            self.complete_posts();
+        }
+    }
+
+    fn complete_posts(&mut self) {
+        self.instant += 1;
+        for index in 0..self.posters.len() {
+            let id = self.posters[index];
+            let thread = self.thread(id);
+            thread.in_posters = false;
+            if matches!(thread.wait, Wait::Instant) {
+                self.wake(id, false);
+            }
+        }
+        self.posters.clear();
+    }
+
+    /// Between steps 1 and 2, lets in one call from Rust.
+    pub(super) fn admit(&mut self, call: Body) {
+        let id = self.add(ThreadId::FIRST, Origin::Rust, Some(call));
+        self.calls_from_rust += 1;
+        self.enqueue(id, false);
+    }
+
+    pub(crate) fn clock(&self) -> Duration {
+        self.clock
+    }
+
+    pub(crate) fn set_alarm(&mut self, thread: ThreadId, after: Duration) -> Alarm {
+        let alarm = Alarm {
+            deadline: self.clock.saturating_add(after),
+            thread,
+        };
+        self.alarms.insert(alarm);
+        alarm
+    }
+
+    pub(crate) fn cancel_alarm(&mut self, alarm: Alarm) {
+        self.alarms.remove(&alarm);
+    }
+
+    pub(super) fn next_deadline(&self) -> Option<Duration> {
+        self.alarms.first().map(|alarm| alarm.deadline)
+    }
+
+    /// Step 2. Every signal is given under one lock, so before any of the threads resumes.
+    pub(super) fn move_clock(&mut self, deadline: Duration) {
+        self.clock = deadline;
+        while self.next_deadline() == Some(deadline)
+            && let Some(alarm) = self.alarms.pop_first()
+        {
+            self.signal(alarm.thread);
+        }
+    }
+
+    /// Step 3. Gives `false` if no writer waits. The writer that is signalled does the doubling.
+    pub(super) fn grow_smallest_stream(&mut self) -> Result<bool, Overflow> {
+        let mut smallest = None;
+        let Self {
+            writers,
+            threads,
+            order,
+            ..
+        } = self;
+        writers.retain(|&id| {
+            let thread = &mut threads[id.index()];
+            thread.in_writers = false;
+            if let (Status::Blocked, Wait::Room(stream, capacity)) = (thread.status, thread.wait) {
+                thread.in_writers = true;
+                if smallest.is_none_or(|(least, writer, _)| {
+                    capacity < least || (capacity == least && order.precedes(id, writer))
+                }) {
+                    smallest = Some((capacity, id, stream));
+                }
+            }
+            thread.in_writers
+        });
+        match smallest {
+            None => Ok(false),
+            Some((capacity, _, stream)) if capacity >= MAX_CAPACITY => Err(Overflow { stream }),
+            Some((_, writer, _)) => {
+                self.signal(writer);
+                Ok(true)
+            }
+        }
+    }
+
+    fn signal(&mut self, id: ThreadId) {
+        self.thread(id).signal = true;
+        self.wake(id, false);
+    }
+}

@@ -1,0 +1,177 @@
+//! The queues of threads that are ready, and which task takes which.
+
+use std::collections::VecDeque;
+
+use super::state::Status;
+use super::{Origin, State, ThreadId};
+
+/// Beyond this many unstarted threads, `spawn` runs a light thread itself, to bound memory.
+const MAX_UNSTARTED: usize = 1024;
+
+#[derive(Default)]
+pub(super) struct Ready {
+    /// Light threads that have run before, oldest first.
+    woken: VecDeque<ThreadId>,
+    /// Light threads that have not. Taking the newest runs a tree of forks depth first.
+    unstarted: VecDeque<ThreadId>,
+    /// For helpers only.
+    heavy: VecDeque<ThreadId>,
+    /// The first thread is ready, and set aside where no helper will take it.
+    pub(super) first: bool,
+    picks: u32,
+}
+
+impl Ready {
+    pub(super) fn has_light(&self) -> bool {
+        !self.woken.is_empty() || !self.unstarted.is_empty()
+    }
+
+    /// How many threads a helper could take.
+    fn len(&self) -> usize {
+        self.woken.len() + self.unstarted.len() + self.heavy.len()
+    }
+
+    #[inline]
+    fn pop_light(&mut self) -> Option<ThreadId> {
+        if self.unstarted.is_empty() {
+            return self.woken.pop_front();
+        }
+        // Now and then the preference is turned round, so that no thread waits for ever.
+        self.picks = self.picks.wrapping_add(1);
+        if self.picks.is_multiple_of(4096) {
+            self.unstarted.pop_front()
+        } else if self.picks.is_multiple_of(32) {
+            self.unstarted.pop_back()
+        } else {
+            self.woken.pop_front().or_else(|| self.unstarted.pop_back())
+        }
+    }
+
+    /// Makes the latest `count` threads, which are siblings, start oldest first.
+    #[inline]
+    pub(super) fn order_siblings(&mut self, count: usize) {
+        let len = self.unstarted.len();
+        let count = count.min(len);
+        for offset in 0..count / 2 {
+            self.unstarted.swap(len - count + offset, len - 1 - offset);
+        }
+    }
+}
+
+impl State {
+    /// Queues a thread that has run before. `by_heavy` says that this task will be busy for a while.
+    #[inline]
+    pub(super) fn enqueue(&mut self, id: ThreadId, by_heavy: bool) {
+        self.thread(id).status = Status::Queued;
+        if id == ThreadId::FIRST {
+            if self.crew.is_empty() {
+                self.ready.woken.push_back(id);
+            } else {
+                self.set_first_aside();
+            }
+        } else if self.is_heavy(id) {
+            self.enqueue_heavy(id);
+        } else {
+            self.ready.woken.push_back(id);
+            if by_heavy {
+                self.recruit();
+            }
+        }
+    }
+
+    /// Queues a new thread, unless it is light and too many are waiting: then it gives `false`.
+    #[inline]
+    pub(super) fn enqueue_new(&mut self, id: ThreadId, by_heavy: bool, may_refuse: bool) -> bool {
+        self.thread(id).status = Status::Queued;
+        if self.seeded {
+            self.ready.woken.push_back(id);
+        } else if self.is_heavy(id) {
+            self.enqueue_heavy(id);
+        } else if may_refuse && self.ready.unstarted.len() >= MAX_UNSTARTED {
+            return false;
+        } else {
+            self.ready.unstarted.push_back(id);
+            if by_heavy {
+                self.recruit();
+            }
+        }
+        true
+    }
+
+    fn enqueue_heavy(&mut self, id: ThreadId) {
+        self.ready.heavy.push_back(id);
+        self.recruit();
+    }
+
+    fn set_first_aside(&mut self) {
+        self.ready.first = true;
+        self.crew.summon_driver();
+    }
+
+    pub(super) fn recruit(&mut self) {
+        self.crew.recruit(self.ready.len());
+    }
+
+    #[inline]
+    fn is_heavy(&mut self, id: ThreadId) -> bool {
+        if !self.crew.can_have_helpers() {
+            return false;
+        }
+        if let Some(random) = &mut self.random {
+            return random.below(2) == 0;
+        }
+        match self.threads[id.index()].origin {
+            Origin::Spawned(site) => site.weight.is_heavy(),
+            Origin::First => self.first_weight.is_heavy(),
+            Origin::Rust => false,
+        }
+    }
+
+    /// The driver's next thread, and whether it is heavy. The driver leaves heavy threads to the
+    /// helpers, all but the first thread, so that it stays free to answer wakes from outside.
+    #[inline]
+    pub(super) fn pick_for_driver(&mut self) -> Option<(ThreadId, bool)> {
+        if self.seeded {
+            return self.pick_at_random().map(|id| (id, false));
+        }
+        if self.ready.first {
+            self.ready.first = false;
+            return Some((ThreadId::FIRST, self.is_heavy(ThreadId::FIRST)));
+        }
+        while let Some(id) = self.ready.pop_light() {
+            let heavy = self.is_heavy(id);
+            if !heavy || id == ThreadId::FIRST {
+                return Some((id, heavy));
+            }
+            // Its site has turned heavy since it was queued.
+            self.enqueue_heavy(id);
+        }
+        if self.crew.can_have_helpers() {
+            return None;
+        }
+        self.ready.heavy.pop_front().map(|id| (id, false))
+    }
+
+    fn pick_at_random(&mut self) -> Option<ThreadId> {
+        if self.ready.woken.is_empty() {
+            return None;
+        }
+        let index = self.choose(self.ready.woken.len())?;
+        self.ready.woken.swap_remove_back(index)
+    }
+
+    /// A helper's next thread, and whether it is heavy.
+    pub(super) fn pick_for_helper(&mut self, heavy_only: bool) -> Option<(ThreadId, bool)> {
+        while !heavy_only && let Some(id) = self.ready.pop_light() {
+            if id != ThreadId::FIRST {
+                return Some((id, self.is_heavy(id)));
+            }
+            self.set_first_aside();
+        }
+        if self.ready.has_light() {
+            self.crew.summon_driver();
+        }
+        let id = self.ready.heavy.pop_front()?;
+        Some((id, self.is_heavy(id)))
+    }
+}

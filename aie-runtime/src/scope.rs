@@ -1,0 +1,110 @@
+//! The threads of a local program, which may borrow and need not be `Send`.
+
+use std::cell::RefCell;
+use std::fmt;
+use std::pin::Pin;
+use std::rc::Rc;
+use std::sync::Weak;
+use std::task::{self, Poll};
+
+use crate::context;
+use crate::scheduler::{Origin, Residents, Scheduler, ThreadId};
+use crate::site::ThreadSite;
+use crate::store::{Clear, Reclaim, register};
+use crate::thread::{Joined, joinable};
+
+type LocalBody<'env> = Pin<Box<dyn Future<Output = ()> + 'env>>;
+
+/// Starts threads that stay on the program's own task, and may borrow for `'env`.
+#[derive(Clone)]
+pub struct Scope<'env> {
+    // Threads hold clones of the scope. Stopping the program drops them, which breaks the cycle.
+    inner: Rc<RefCell<Inner<'env>>>,
+}
+
+#[derive(Default)]
+struct Inner<'env> {
+    /// By thread id. A thread is taken out while it runs, so that it can start others.
+    threads: Vec<Option<LocalBody<'env>>>,
+    reclaimed: Vec<Weak<dyn Clear + 'env>>,
+}
+
+impl<'env> Scope<'env> {
+    pub(crate) fn new() -> Self {
+        Self {
+            inner: Rc::default(),
+        }
+    }
+
+    /// Starts a child of the current thread.
+    pub fn spawn(&self, site: &'static ThreadSite, thread: impl Future<Output = ()> + 'env) {
+        self.start(site, Box::pin(thread));
+    }
+
+    /// Starts a child of the current thread, whose value can be waited for.
+    pub fn fork<T: 'env>(
+        &self,
+        site: &'static ThreadSite,
+        thread: impl Future<Output = T> + 'env,
+    ) -> Joined<T> {
+        let (thread, joined) = joinable(site, thread);
+        self.spawn(site, thread);
+        joined
+    }
+
+    /// Has the store behind `address` emptied when the program is over or cancelled.
+    pub fn reclaim<A: Reclaim<Store: 'env>>(&self, address: &A) {
+        let store: Weak<A::Store> = address.store();
+        register::<dyn Clear + 'env>(&mut self.inner.borrow_mut().reclaimed, store);
+    }
+
+    fn start(&self, site: &'static ThreadSite, body: LocalBody<'env>) {
+        context::with(|context| {
+            let (id, play_now) = context
+                .scheduler()
+                .spawn(context, Origin::Spawned(site), None);
+            self.put(id, body);
+            if play_now {
+                Scheduler::play_now(context, id, &mut self.clone());
+            }
+        });
+    }
+
+    fn put(&self, id: ThreadId, body: LocalBody<'env>) {
+        let threads = &mut self.inner.borrow_mut().threads;
+        if threads.len() <= id.index() {
+            threads.resize_with(id.index() + 1, || None);
+        }
+        threads[id.index()] = Some(body);
+    }
+
+    fn take(&self, id: ThreadId) -> Option<LocalBody<'env>> {
+        self.inner.borrow_mut().threads.get_mut(id.index())?.take()
+    }
+}
+
+impl Residents for Scope<'_> {
+    fn poll(&mut self, thread: ThreadId, task: &mut task::Context<'_>) -> Poll<()> {
+        let mut body = self
+            .take(thread)
+            .expect("a local thread is kept by its scope");
+        let polled = body.as_mut().poll(task);
+        self.put(thread, body);
+        polled
+    }
+
+    fn discard(&mut self, thread: ThreadId) {
+        drop(self.take(thread));
+    }
+
+    fn take_reclaimed(&mut self) -> Option<Weak<dyn Clear + '_>> {
+        let store = self.inner.borrow_mut().reclaimed.pop()?;
+        Some(store)
+    }
+}
+
+impl fmt::Debug for Scope<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Scope").finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,48 @@
+//! Frees stores that keep themselves alive, such as a closure stored at an address it captures.
+//!
+//! Counting references frees every other store. A store cannot sign itself up: its values may
+//! borrow from a thread's variables, and would then be dropped after what they borrow. So the
+//! lowering signs up those that can lie on a cycle, and their contents must outlive the program.
+
+use std::sync::Weak;
+
+use crate::context;
+
+/// A store that can be emptied.
+pub trait Clear {
+    /// Drops the values that it holds. It is called from within the store's program.
+    fn clear(&self);
+}
+
+/// An address, or an end of one.
+pub trait Reclaim {
+    /// What it leads to.
+    type Store: Clear;
+
+    /// A reference that does not keep the store alive.
+    fn store(&self) -> Weak<Self::Store>;
+}
+
+/// Has the store behind `address` emptied when the program is over or cancelled.
+///
+/// A local program uses [`Scope::reclaim`](crate::plumbing::Scope::reclaim) instead.
+pub fn reclaim<A: Reclaim<Store: Send + Sync + 'static>>(address: &A) {
+    reclaim_erased(address.store());
+}
+
+fn reclaim_erased(store: Weak<dyn Clear + Send + Sync>) {
+    context::with(|context| {
+        context
+            .scheduler()
+            .update(context, |state| register(&mut state.reclaimed, store));
+    });
+}
+
+/// Adds `store`, forgetting freed ones often enough that the list grows only with the live ones.
+pub(crate) fn register<S: ?Sized>(stores: &mut Vec<Weak<S>>, store: Weak<S>) {
+    if stores.len() == stores.capacity() {
+        stores.retain(|store| store.strong_count() > 0);
+        stores.reserve(stores.len());
+    }
+    stores.push(store);
+}
