@@ -11,6 +11,8 @@ mod error;
 mod explore;
 #[allow(unsafe_code)]
 mod lock;
+#[cfg(all(test, aie_loom))]
+mod models;
 mod panic;
 mod program;
 mod random;

@@ -59,3 +59,88 @@ mod primitives {
         }
     }
 }
+
+#[cfg(aie_loom)]
+mod primitives {
+    use std::cell::Cell;
+    use std::pin::pin;
+    use std::sync::Arc;
+    use std::task::{Context, Poll, Waker};
+    use std::time::Duration;
+
+    pub(crate) use loom::hint::spin_loop;
+    pub(crate) use loom::sync::atomic::{AtomicBool, AtomicU8, AtomicUsize};
+    pub(crate) use loom::sync::{Condvar, Mutex, MutexGuard};
+    pub(crate) use loom::thread::yield_now;
+
+    use crate::blocking::Parker;
+
+    macro_rules! per_os_thread {
+        (static $name:ident: $type:ty = $value:expr;) => {
+            loom::thread_local!(static $name: $type = $value);
+        };
+    }
+    pub(crate) use per_os_thread;
+
+    #[derive(Default)]
+    pub(crate) struct Tracker(loom::cell::UnsafeCell<()>);
+    pub(crate) type Access = loom::cell::MutPtr<()>;
+
+    impl Tracker {
+        pub(crate) fn access(&self) -> Access {
+            self.0.get_mut()
+        }
+    }
+
+    /// Time stands still, so that a model behaves the same in each run.
+    #[derive(Clone, Copy)]
+    pub(crate) struct Instant;
+
+    impl Instant {
+        pub(crate) fn now() -> Self {
+            Self
+        }
+    }
+
+    impl std::ops::Sub for Instant {
+        type Output = Duration;
+
+        fn sub(self, _: Self) -> Duration {
+            Duration::ZERO
+        }
+    }
+
+    thread_local! {
+        /// How many workers the model on this OS thread has.
+        pub(crate) static WORKERS: Cell<usize> = const { Cell::new(0) };
+    }
+
+    /// Gives each task a thread of the model.
+    pub(crate) struct Workers;
+
+    impl Workers {
+        pub(crate) fn current() -> Option<Self> {
+            Some(Self)
+        }
+
+        pub(crate) fn count(&self) -> usize {
+            WORKERS.get()
+        }
+
+        pub(crate) fn spawn(&self, task: impl Future<Output = ()> + Send + 'static) {
+            loom::thread::spawn(|| block_on(task));
+        }
+    }
+
+    pub(crate) fn block_on<F: IntoFuture>(future: F) -> F::Output {
+        let parker = Arc::new(Parker::default());
+        let waker = Waker::from(Arc::clone(&parker));
+        let mut future = pin!(future.into_future());
+        loop {
+            match future.as_mut().poll(&mut Context::from_waker(&waker)) {
+                Poll::Ready(output) => return output,
+                Poll::Pending => parker.park(None),
+            };
+        }
+    }
+}

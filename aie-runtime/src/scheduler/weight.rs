@@ -40,7 +40,7 @@ impl Weight {
         Self(AtomicU32::new(HEAVIEST))
     }
 
-    pub(super) const fn light() -> Self {
+    pub(crate) const fn light() -> Self {
         Self(AtomicU32::new(0))
     }
 

@@ -1,0 +1,391 @@
+//! Loom models. Each runs a whole small program on the real scheduler, on every interleaving of
+//! its driver, its helpers and the outside, up to a bound on preemptions.
+//!
+//! ```text
+//! RUSTFLAGS="--cfg aie_loom" cargo test -p aie-runtime --lib --release --target-dir target/loom
+//! ```
+//!
+//! A lost wake shows as a false `Stuck` or as loom's deadlock, and a missing ordering as its
+//! report of a race on a lock's contents.
+
+use std::future::poll_fn;
+use std::pin::Pin;
+use std::sync::Arc;
+use std::task::{self, Poll, Waker};
+use std::time::Duration;
+
+use loom::thread;
+
+use crate::plumbing::*;
+use crate::scheduler::Weight;
+use crate::sync::{WORKERS, block_on};
+use crate::{Error, Program, Promise};
+
+const X: &Site = &Site {
+    file: "models.rs",
+    line: 1,
+    column: 1,
+    name: "x",
+};
+const SETTINGS: Settings = Settings {
+    site: X,
+    divergent: false,
+    diagram: "",
+};
+
+static HEAVY: &ThreadSite = {
+    static SITE: ThreadSite = ThreadSite::new(*X);
+    &SITE
+};
+static LIGHT: &ThreadSite = {
+    static SITE: ThreadSite = ThreadSite {
+        site: *X,
+        weight: Weight::light(),
+    };
+    &SITE
+};
+
+fn model(workers: usize, preemptions: usize, run: fn()) {
+    WORKERS.set(workers);
+    let mut model = loom::model::Builder::new();
+    model.preemption_bound.get_or_insert(preemptions);
+    model.max_branches = 10_000;
+    model.check(run);
+}
+
+fn aie<F: Future>(first_thread: F) -> Program<F> {
+    program(SETTINGS, first_thread).fast_forward()
+}
+
+fn run<F: Future>(first_thread: F) -> Result<F::Output, Error> {
+    block_on(aie(first_thread))
+}
+
+async fn fail_with(message: &str) {
+    fail(Cause::message(message.to_owned()), X).await
+}
+
+#[test]
+fn a_write_races_with_the_read_that_blocks() {
+    model(1, 2, || {
+        let value = run(async { fork(HEAVY, async { 1 }).await });
+        assert_eq!(value.unwrap(), 1);
+    });
+}
+
+#[test]
+fn the_lock_goes_from_plain_to_atomic_and_back_twice() {
+    model(1, 2, || {
+        let sum = run(async {
+            let (mut writer, mut reader) = stream(2, X);
+            writer.__set(1, X).await;
+            let mut writer = fork(HEAVY, async {
+                writer.__set(2, X).await;
+                writer
+            })
+            .await;
+            let sum = reader.__get(X).await + reader.__get(X).await;
+            writer.__set(3, X).await;
+            sum + fork(HEAVY, async move { reader.__get(X).await }).await
+        });
+        assert_eq!(sum.unwrap(), 6);
+    });
+}
+
+#[test]
+fn the_last_thread_to_block_makes_the_program_stuck() {
+    model(2, 1, || {
+        let outcome = run(async {
+            spawn(HEAVY, async { Slot::new().__get(X).await });
+            spawn(HEAVY, async {});
+            Slot::<()>::new().__get(X).await;
+        });
+        assert!(matches!(outcome, Err(Error::Stuck(report)) if report.threads().len() == 2));
+    });
+}
+
+#[test]
+fn a_light_thread_woken_by_a_helper_is_not_left_behind() {
+    model(1, 2, || {
+        let value = run(async {
+            let heavy = fork(HEAVY, async { 1 });
+            fork(LIGHT, heavy).await
+        });
+        assert_eq!(value.unwrap(), 1);
+    });
+}
+
+#[test]
+fn a_full_stream_is_drained_and_closed() {
+    model(1, 2, || {
+        let values = run(async {
+            let (mut writer, mut reader) = stream(1, X);
+            spawn(HEAVY, async move {
+                writer.__set(1, X).await;
+                writer.__set(2, X).await;
+            });
+            [
+                reader.__next(X).await,
+                reader.__next(X).await,
+                reader.__next(X).await,
+            ]
+        });
+        assert_eq!(values.unwrap(), [Some(1), Some(2), None]);
+    });
+}
+
+#[test]
+fn a_reader_goes_while_a_value_is_written() {
+    model(1, 2, || {
+        let closed = run(async {
+            let (inner_writer, mut inner_reader) = stream::<()>(1, X);
+            let (mut writer, reader) = stream(1, X);
+            spawn(HEAVY, async { drop(reader) });
+            writer.__set(inner_writer, X).await;
+            inner_reader.__next(X).await
+        });
+        assert_eq!(closed.unwrap(), None);
+    });
+}
+
+#[test]
+fn a_pending_goes_while_its_value_is_written() {
+    model(1, 2, || {
+        let closed = run(async {
+            let (writer, mut reader) = stream::<()>(1, X);
+            let slot = Slot::new();
+            let pending = slot.clone().pending();
+            spawn(HEAVY, async { drop(pending) });
+            slot.__set(writer, X).await;
+            reader.__next(X).await
+        });
+        assert_eq!(closed.unwrap(), None);
+    });
+}
+
+#[test]
+fn two_readers_of_a_bag_each_get_a_value() {
+    model(1, 2, || {
+        let sum = run(async {
+            let bag = Bag::new();
+            let shared = bag.clone();
+            let other = fork(HEAVY, async move {
+                shared.__set(1, X).await;
+                shared.__get(X).await
+            });
+            bag.__set(2, X).await;
+            bag.__get(X).await + other.await
+        });
+        assert_eq!(sum.unwrap(), 3);
+    });
+}
+
+#[test]
+fn racing_posts_are_delivered_in_thread_order() {
+    model(1, 2, || {
+        let posts = run(async {
+            let (mut sender, mut reader) = mailbox(false, X);
+            let mut child = sender.clone();
+            spawn(HEAVY, async move {
+                child.__set(1, X).await;
+                child.__set(3, X).await;
+            });
+            sender.__set(2, X).await;
+            drop(sender);
+            let mut posts = Vec::new();
+            while let Some(post) = reader.__next(X).await {
+                posts.push(post);
+            }
+            posts
+        });
+        assert_eq!(posts.unwrap(), [1, 2, 3]);
+    });
+}
+
+#[test]
+fn two_helpers_race_to_end_an_instant() {
+    model(2, 1, || {
+        let posts = run(async {
+            let (mut older, mut reader) = mailbox(false, X);
+            let mut younger = older.clone();
+            spawn(HEAVY, async move { older.__set(1, X).await });
+            spawn(HEAVY, async move { younger.__set(2, X).await });
+            [
+                reader.__next(X).await,
+                reader.__next(X).await,
+                reader.__next(X).await,
+            ]
+        });
+        assert_eq!(posts.unwrap(), [Some(1), Some(2), None]);
+    });
+}
+
+#[test]
+fn a_time_out_ties_with_a_write() {
+    model(1, 2, || {
+        let value = run(async {
+            let slot = Slot::new();
+            let written = slot.clone();
+            spawn(HEAVY, async move {
+                pause(Duration::from_secs(1)).await;
+                written.__set(1, X).await;
+            });
+            within(Duration::from_secs(1), slot.__get(X)).await
+        });
+        assert_eq!(value.unwrap(), None);
+    });
+}
+
+#[test]
+fn racing_failures_are_ranked_by_thread_order() {
+    model(1, 2, || {
+        let outcome = run(async {
+            spawn(HEAVY, fail_with("child"));
+            fail_with("parent").await;
+        });
+        assert!(outcome.unwrap_err().to_string().ends_with("child"));
+    });
+}
+
+#[test]
+fn a_wake_from_outside_races_with_the_poll() {
+    model(1, 2, || {
+        let mut outside = false;
+        let wait_for_outside = poll_fn(move |task| {
+            if std::mem::replace(&mut outside, true) {
+                return Poll::Ready(1);
+            }
+            let waker = task.waker().clone();
+            thread::spawn(|| waker.wake());
+            Poll::Pending
+        });
+        assert_eq!(
+            run(async { fork(HEAVY, wait_for_outside).await }).unwrap(),
+            1
+        );
+    });
+}
+
+#[test]
+fn an_end_dropped_outside_is_noticed_before_the_instant_ends() {
+    model(1, 2, || {
+        let posts = run(async {
+            let (writer, mut reader) = stream::<()>(1, X);
+            let (mut sender, mut posts) = mailbox(false, X);
+            let mut child = sender.clone();
+            spawn(HEAVY, async move {
+                reader.__next(X).await;
+                child.__set(1, X).await;
+            });
+            thread::spawn(|| drop(writer)).join().unwrap();
+            sender.__set(2, X).await;
+            [posts.__get(X).await, posts.__get(X).await]
+        });
+        assert_eq!(posts.unwrap(), [1, 2]);
+    });
+}
+
+#[test]
+fn cancelling_races_with_a_helper() {
+    model(1, 2, || {
+        // Loom fails the model if one of its `Arc`s is leaked.
+        let token = loom::sync::Arc::new(());
+        let program = aie(async {
+            spawn(HEAVY, async {
+                let knot = Slot::<Box<dyn Send>>::new();
+                reclaim(&knot);
+                knot.__set(Box::new((knot.clone(), token.clone())), X).await;
+                spawn(LIGHT, async { drop(token) });
+                Slot::new().__get(X).await
+            });
+            std::future::pending::<()>().await;
+        });
+        let task = &mut task::Context::from_waker(Waker::noop());
+        assert!(Pin::new(&mut program.into_future()).poll(task).is_pending());
+    });
+}
+
+struct Counter {
+    port: Port<Counter>,
+}
+
+enum Message {
+    Add,
+    Total(Promise<u32>),
+    Fail,
+}
+
+impl ActorType for Counter {
+    type Message = Message;
+    type Requests = ();
+    const REQUESTS: () = ();
+}
+
+impl Served for Counter {
+    fn serve(port: Port<Self>) -> Self {
+        Self { port }
+    }
+}
+
+/// Starts a counter, and gives the thread of its driver.
+fn serve(site: &'static ThreadSite, divergent: bool) -> (Counter, thread::JoinHandle<bool>) {
+    let counter = program(
+        Settings {
+            divergent,
+            ..SETTINGS
+        },
+        async move {
+            let (counter, mut inbox) = actor::<Counter>(false, X);
+            spawn(site, async move {
+                let mut total = 0;
+                while let Some(message) = inbox.next().await {
+                    match message {
+                        Message::Add => total += 1,
+                        Message::Total(reply) => reply.__set(total, X).await,
+                        Message::Fail => fail_with("failed").await,
+                    }
+                }
+            });
+            counter
+        },
+    );
+    let (running, port) = counter.open();
+    let driver = thread::spawn(|| block_on(running).is_ok());
+    (Counter::serve(block_on(port).unwrap()), driver)
+}
+
+#[test]
+fn calls_enter_from_two_os_threads_and_the_last_handle_ends_the_program() {
+    model(0, 2, || {
+        let (counter, driver) = serve(LIGHT, false);
+        let counter = Arc::new(counter);
+        let other = Arc::clone(&counter);
+        thread::spawn(move || block_on(other.port.enter(post(Message::Add))).unwrap());
+        block_on(counter.port.enter(post(Message::Add))).unwrap();
+        assert!(block_on(counter.port.enter(call(Message::Total))).unwrap() >= 1);
+        drop(counter);
+        assert!(driver.join().unwrap());
+    });
+}
+
+#[test]
+fn a_call_races_with_the_programs_failure() {
+    fn fail_and_call(divergent: bool) {
+        let (counter, driver) = serve(LIGHT, divergent);
+        let failing = counter.port.enter(post(Message::Fail));
+        let failing = thread::spawn(|| block_on(failing));
+        let total = block_on(counter.port.enter(call(Message::Total)));
+        assert!(total.map_or_else(|error| error.to_string().ends_with("failed"), |n| n == 0));
+        assert!(
+            failing
+                .join()
+                .unwrap()
+                .unwrap_err()
+                .to_string()
+                .ends_with("failed")
+        );
+        assert!(!driver.join().unwrap());
+    }
+    model(0, 2, || fail_and_call(false));
+    model(0, 2, || fail_and_call(true));
+}
