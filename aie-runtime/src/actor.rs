@@ -68,7 +68,8 @@ pub(crate) fn send<M, R>(
     let mut posted = false;
     operation(move |context: &Context| {
         if !posted {
-            ready!(sender.poll_post(context, &mut posting, site));
+            let is_call = matches!(reply, Reply::Awaited(_));
+            ready!(sender.poll_post(context, &mut posting, site, is_call));
             posted = true;
         }
         match &mut reply {

@@ -4,10 +4,10 @@
 //! returns `Pending` with no such record is waiting for a Rust future, and counts as running.
 
 use std::cell::{Cell, Ref, RefCell};
-use std::future::poll_fn;
 use std::mem::ManuallyDrop;
+use std::pin::Pin;
 use std::sync::Arc;
-use std::task::Poll;
+use std::task::{self, Poll};
 
 use crate::error::{Cause, Error, Failure, OUTSIDE_A_PROGRAM};
 use crate::lock::{Key, ProgramId};
@@ -22,19 +22,36 @@ per_os_thread! {
 
 #[inline]
 pub(crate) fn with<T>(action: impl FnOnce(&Context) -> T) -> T {
-    CONTEXT.with(|context| action(context))
+    // Unlike `with`, `try_with` is always inlined, which turns the access into one instruction.
+    let result = CONTEXT.try_with(|context| action(context));
+    result.unwrap_or_else(|_| unreachable!("the context is never destroyed"))
 }
 
 /// A future that tries `attempt` each time its thread is resumed.
 #[inline]
-pub(crate) fn operation<T>(
-    mut attempt: impl FnMut(&Context) -> Poll<T>,
-) -> impl Future<Output = T> {
-    poll_fn(move |_| with(&mut attempt))
+pub(crate) fn operation<T>(attempt: impl FnMut(&Context) -> Poll<T>) -> impl Future<Output = T> {
+    Operation { attempt }
+}
+
+struct Operation<F> {
+    attempt: F,
+}
+
+// The closure is never pinned.
+impl<F> Unpin for Operation<F> {}
+
+impl<T, F: FnMut(&Context) -> Poll<T>> Future for Operation<F> {
+    type Output = T;
+
+    #[inline]
+    fn poll(mut self: Pin<&mut Self>, _: &mut task::Context<'_>) -> Poll<T> {
+        with(|context| (self.attempt)(context))
+    }
 }
 
 /// Why a thread stopped.
 #[derive(Clone, Copy)]
+#[repr(u8)]
 pub(crate) enum Wait {
     /// For a future that is not aie's.
     Rust,

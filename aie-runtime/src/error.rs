@@ -51,7 +51,7 @@ impl StdError for Error {
 }
 
 /// Who waits where, in a program that is stuck.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct StuckReport {
     pub(crate) threads: Vec<BlockedThread>,
     /// For each cycle of calls, its handlers: each waits for the actor of the next.
@@ -85,7 +85,7 @@ impl Display for StuckReport {
 }
 
 /// A thread that is blocked on a read for good.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct BlockedThread {
     pub(crate) thread: ThreadName,
     pub(crate) place: Place,
@@ -93,14 +93,14 @@ pub struct BlockedThread {
     pub(crate) awaited: Awaited,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) enum ThreadName {
     First,
     StartedAt(Place),
     Handler(&'static str),
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub(crate) enum Awaited {
     Value,
     ValueAfterTheLast,
@@ -142,7 +142,7 @@ impl Display for BlockedThread {
 }
 
 /// A panic in a thread. It displays the message and the place.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Panic {
     pub(crate) message: String,
     pub(crate) place: Place,
@@ -164,7 +164,7 @@ impl Display for Panic {
 /// The failure of a thread. It displays the cause and the place.
 ///
 /// The cause itself is the [`source`](StdError::source) of the [`Error`].
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Failure {
     cause: Arc<dyn StdError + Send + Sync>,
     place: Place,
@@ -235,7 +235,7 @@ impl Cause {
 }
 
 /// A stream that outgrew the limit. It displays the stream's name and place.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Overflow {
     pub(crate) stream: &'static Site,
 }
@@ -250,6 +250,19 @@ impl Display for Overflow {
         )
     }
 }
+
+/// `unwrap` and `main` print errors with `Debug`, and the wording says more than the fields.
+macro_rules! debug_as_display {
+    ($($name:ident),*) => {$(
+        impl fmt::Debug for $name {
+            fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+                Display::fmt(self, f)
+            }
+        }
+    )*};
+}
+
+debug_as_display!(StuckReport, BlockedThread, Panic, Failure, Overflow);
 
 /// Two schedules on which a program had different outcomes, found by [`explore`](crate::explore).
 #[derive(Clone, Debug, PartialEq, Eq)]

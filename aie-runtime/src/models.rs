@@ -19,7 +19,7 @@ use loom::thread;
 use crate::plumbing::*;
 use crate::scheduler::Weight;
 use crate::sync::{WORKERS, block_on};
-use crate::{Error, Program, Promise};
+use crate::{Actor, Error, Program, Promise};
 
 const X: &Site = &Site {
     file: "models.rs",
@@ -327,28 +327,44 @@ impl Served for Counter {
     }
 }
 
+fn counter(site: &'static ThreadSite) -> Actor<Counter> {
+    let (counter, mut inbox) = actor::<Counter>(false, X);
+    spawn(site, async move {
+        let mut total = 0;
+        while let Some(message) = inbox.next().await {
+            match message {
+                Message::Add => total += 1,
+                Message::Total(reply) => reply.__set(total, X).await,
+                Message::Fail => fail_with("failed").await,
+            }
+        }
+    });
+    counter
+}
+
+#[test]
+fn a_call_races_with_the_actor_going_idle_and_with_a_post() {
+    model(1, 2, || {
+        let total = run(async {
+            let counter = counter(HEAVY);
+            let shared = counter.clone();
+            spawn(
+                LIGHT,
+                async move { shared.__send(post(Message::Add), X).await },
+            );
+            counter.__send(call(Message::Total), X).await
+        });
+        assert_eq!(total.unwrap(), 1);
+    });
+}
+
 /// Starts a counter, and gives the thread of its driver.
-fn serve(site: &'static ThreadSite, divergent: bool) -> (Counter, thread::JoinHandle<bool>) {
-    let counter = program(
-        Settings {
-            divergent,
-            ..SETTINGS
-        },
-        async move {
-            let (counter, mut inbox) = actor::<Counter>(false, X);
-            spawn(site, async move {
-                let mut total = 0;
-                while let Some(message) = inbox.next().await {
-                    match message {
-                        Message::Add => total += 1,
-                        Message::Total(reply) => reply.__set(total, X).await,
-                        Message::Fail => fail_with("failed").await,
-                    }
-                }
-            });
-            counter
-        },
-    );
+fn serve(divergent: bool) -> (Counter, thread::JoinHandle<bool>) {
+    let settings = Settings {
+        divergent,
+        ..SETTINGS
+    };
+    let counter = program(settings, async { counter(LIGHT) });
     let (running, port) = counter.open();
     let driver = thread::spawn(|| block_on(running).is_ok());
     (Counter::serve(block_on(port).unwrap()), driver)
@@ -357,7 +373,7 @@ fn serve(site: &'static ThreadSite, divergent: bool) -> (Counter, thread::JoinHa
 #[test]
 fn calls_enter_from_two_os_threads_and_the_last_handle_ends_the_program() {
     model(0, 2, || {
-        let (counter, driver) = serve(LIGHT, false);
+        let (counter, driver) = serve(false);
         let counter = Arc::new(counter);
         let other = Arc::clone(&counter);
         thread::spawn(move || block_on(other.port.enter(post(Message::Add))).unwrap());
@@ -371,7 +387,7 @@ fn calls_enter_from_two_os_threads_and_the_last_handle_ends_the_program() {
 #[test]
 fn a_call_races_with_the_programs_failure() {
     fn fail_and_call(divergent: bool) {
-        let (counter, driver) = serve(LIGHT, divergent);
+        let (counter, driver) = serve(divergent);
         let failing = counter.port.enter(post(Message::Fail));
         let failing = thread::spawn(|| block_on(failing));
         let total = block_on(counter.port.enter(call(Message::Total)));

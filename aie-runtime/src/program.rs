@@ -7,6 +7,7 @@ use std::task::{self, Poll, ready};
 
 use crate::blocking;
 use crate::error::Error;
+use crate::panic;
 use crate::scheduler::{Driver, Options, Parallel, Remote, Residents, Schedule, ThreadId};
 use crate::scope::Scope;
 use crate::site::Site;
@@ -214,7 +215,11 @@ impl<F: Future, L: Flavour> Future for Running<F, L> {
         let this = self.get_mut();
         let driver = this.driver.get_or_insert_with(|| Driver::new(this.options));
         let outcome = ready!(driver.poll(task, &mut this.threads));
-        this.stop(outcome)?;
+        if let Err(error) = this.stop(outcome) {
+            // The program has its error already, so a panic in this destructor adds nothing.
+            let _ = panic::catch(|| drop(this.threads.value.take()));
+            return Poll::Ready(Err(error));
+        }
         Poll::Ready(Ok(this
             .threads
             .value

@@ -8,7 +8,7 @@ pub(super) struct Crew {
     busy: usize,
     /// Polls of heavy threads that are under way, in the driver too.
     pub(super) heavy_turns: usize,
-    summons: Summons,
+    summons: Option<Summons>,
 }
 
 /// Waking a task is slow, so it is only noted under the lock, and done afterwards.
@@ -25,7 +25,7 @@ impl Crew {
             helpers: 0,
             busy: 0,
             heavy_turns: 0,
-            summons: Summons::default(),
+            summons: None,
         }
     }
 
@@ -43,7 +43,7 @@ impl Crew {
     pub(super) fn recruit(&mut self, queued: usize) {
         if self.helpers < self.limit && self.helpers - self.busy < queued {
             self.helpers += 1;
-            self.summons.helpers += 1;
+            self.summons.get_or_insert_default().helpers += 1;
         }
     }
 
@@ -64,15 +64,15 @@ impl Crew {
     }
 
     pub(super) fn summon_driver(&mut self) {
-        self.summons.driver = true;
+        self.summons.get_or_insert_default().driver = true;
     }
 
     #[inline]
     pub(super) fn has_summons(&self) -> bool {
-        self.summons.helpers > 0 || self.summons.driver
+        self.summons.is_some()
     }
 
     pub(super) fn take_summons(&mut self) -> Summons {
-        std::mem::take(&mut self.summons)
+        self.summons.take().unwrap_or_default()
     }
 }

@@ -8,7 +8,7 @@ use std::time::Duration;
 use super::pace::Pace;
 use super::remote::Door;
 use super::state::Status;
-use super::turn::Turn;
+use super::turn::Code;
 use super::weight::Meter;
 use super::{Remote, Residents, Scheduler, State};
 use crate::context::{self, Context};
@@ -95,16 +95,8 @@ impl Driver {
             let _entered = context.enter(&self.scheduler);
             self.meter.begin_slice();
             loop {
-                if self.remote().has_news() {
-                    self.read_news(context);
-                }
-                if let Some(turn) = self.next_turn(context) {
-                    let timed = context.turn.heavy.get() || self.meter.is_suspicious();
-                    self.scheduler.play(context, turn, residents, timed);
-                    if self.meter.count(context.turn.operations.get(), timed) {
-                        return self.yield_now(task);
-                    }
-                    continue;
+                if self.play_turns(context, residents).is_pending() {
+                    return self.yield_now(task);
                 }
                 match self.step(context, task) {
                     Step::Over(outcome) => return Poll::Ready(outcome),
@@ -115,8 +107,32 @@ impl Driver {
         })
     }
 
+    /// Runs threads until none is ready, or else is pending when it is time to yield.
+    #[inline(never)]
+    fn play_turns(&mut self, context: &Context, residents: &mut dyn Residents) -> Poll<()> {
+        let code = &mut Code::default();
+        loop {
+            if self.remote().has_news() {
+                self.read_news(context);
+            }
+            let Some(heavy) = self.begin_turn(context, code) else {
+                return Poll::Ready(());
+            };
+            let timed = heavy || self.meter.is_suspicious();
+            if timed {
+                self.scheduler.play_timed(context, code, residents);
+            } else {
+                self.scheduler.play(context, code, residents);
+            }
+            if self.meter.count(context.turn.operations.get(), timed) {
+                return Poll::Pending;
+            }
+        }
+    }
+
+    /// Gives whether the thread is heavy, or `None` if no thread is ready.
     #[inline]
-    fn next_turn(&self, context: &Context) -> Option<Turn> {
+    fn begin_turn(&self, context: &Context, code: &mut Code) -> Option<bool> {
         self.scheduler.update(context, |state| {
             context.set_alone(state.crew.is_empty());
             if state.over {
@@ -124,10 +140,12 @@ impl Driver {
             }
             state.complete_posts_if_still(self.remote());
             let (id, heavy) = state.pick_for_driver()?;
-            Some(state.begin_turn(context, id, heavy))
+            state.begin_turn(context, id, heavy, code);
+            Some(heavy)
         })
     }
 
+    #[cold]
     fn read_news(&self, context: &Context) {
         // The news is taken under the lock, or a helper could end the instant before it is applied.
         self.scheduler.update(context, |state| {

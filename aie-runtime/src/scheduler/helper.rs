@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::turn::Turn;
+use super::turn::Code;
 use super::weight::Meter;
 use super::{Parallel, Scheduler, State};
 use crate::context::{self, Context};
@@ -42,7 +42,7 @@ struct Helper {
 }
 
 enum Next {
-    Play(Turn),
+    Play,
     Wait,
     Sweep,
     Left,
@@ -54,19 +54,20 @@ impl Helper {
         let mut meter = Meter::new();
         let mut idle_since = None;
         let mut swept = false;
+        let code = &mut Code::default();
         loop {
             let patient = idle_since.is_none_or(|since| Instant::now() - since < PATIENCE);
             let next = self.scheduler.update(context, |state| {
                 if state.over && !swept {
                     Next::Sweep
                 } else {
-                    self.next(context, state, patient)
+                    self.next(context, state, patient, code)
                 }
             });
             match next {
-                Next::Play(turn) => {
+                Next::Play => {
                     idle_since = None;
-                    self.scheduler.play(context, turn, &mut Parallel, true);
+                    self.scheduler.play_timed(context, code, &mut Parallel);
                     self.scheduler
                         .update(context, |state| state.crew.end_helping());
                     let heavy = context.turn.heavy.get();
@@ -92,13 +93,14 @@ impl Helper {
         }
     }
 
-    fn next(&self, context: &Context, state: &mut State, patient: bool) -> Next {
+    fn next(&self, context: &Context, state: &mut State, patient: bool, code: &mut Code) -> Next {
         if !state.over {
             let heavy_only = self.light_turns >= MAX_LIGHT_TURNS;
             state.complete_posts_if_still(&self.scheduler.remote);
             if let Some((id, heavy)) = state.pick_for_helper(heavy_only) {
                 state.crew.begin_helping();
-                return Next::Play(state.begin_turn(context, id, heavy));
+                state.begin_turn(context, id, heavy, code);
+                return Next::Play;
             }
             // If the first thread is ready, the driver may be queued behind this very task.
             let expects_work = state.crew.heavy_turns > 0 && !state.ready.first;

@@ -29,17 +29,26 @@ impl State {
         }
     }
 
+    #[inline(never)]
     fn complete_posts(&mut self) {
         self.instant += 1;
         for index in 0..self.posters.len() {
             let id = self.posters[index];
             let thread = self.thread(id);
             thread.in_posters = false;
-            if matches!(thread.wait, Wait::Instant) {
+            if matches!(thread.wait, Wait::Instant | Wait::Idle) {
                 self.wake(id, false);
             }
         }
         self.posters.clear();
+    }
+
+    /// Makes step 1 apply, and has it wake this idle actor in place of a poster.
+    #[inline]
+    pub(crate) fn wake_when_instant_ends(&mut self, actor: ThreadId) {
+        if !std::mem::replace(&mut self.thread(actor).in_posters, true) {
+            self.posters.push(actor);
+        }
     }
 
     /// Between steps 1 and 2, lets in one call from Rust.

@@ -73,7 +73,7 @@ pub(crate) struct Scheduler {
 
 impl Scheduler {
     /// Changes the state, then calls for whichever tasks the change needs.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn update<T>(
         self: &Arc<Self>,
         context: &Context,

@@ -67,11 +67,20 @@ impl Order {
         self.node(left).label < self.node(right).label
     }
 
-    pub(super) fn sort(&mut self, threads: &mut [(ThreadId, u32)]) {
-        for &(id, _) in &*threads {
-            self.label(id);
+    /// Gives `false` if they were known to be sorted already.
+    pub(super) fn sort(&mut self, threads: &mut [(ThreadId, u32)]) -> bool {
+        let mut previous = UNLABELLED;
+        let sorted = threads.iter().all(|&(id, _)| {
+            let label = self.node(id).label;
+            std::mem::replace(&mut previous, label) < label
+        });
+        if !sorted {
+            for &(id, _) in &*threads {
+                self.label(id);
+            }
+            threads.sort_unstable_by_key(|&(id, _)| self.node(id).label);
         }
-        threads.sort_unstable_by_key(|&(id, _)| self.node(id).label);
+        !sorted
     }
 
     #[inline]

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::state::Status;
-use super::{Origin, State, ThreadId};
+use super::{Origin, State, ThreadId, Weight};
 
 /// Beyond this many unstarted threads, `spawn` runs a light thread itself, to bound memory.
 const MAX_UNSTARTED: usize = 1024;
@@ -48,7 +48,6 @@ impl Ready {
     }
 
     /// Makes the latest `count` threads, which are siblings, start oldest first.
-    #[inline]
     pub(super) fn order_siblings(&mut self, count: usize) {
         let len = self.unstarted.len();
         let count = count.min(len);
@@ -60,7 +59,7 @@ impl Ready {
 
 impl State {
     /// Queues a thread that has run before. `by_heavy` says that this task will be busy for a while.
-    #[inline]
+    #[inline(always)]
     pub(super) fn enqueue(&mut self, id: ThreadId, by_heavy: bool) {
         self.thread(id).status = Status::Queued;
         if id == ThreadId::FIRST {
@@ -79,11 +78,14 @@ impl State {
         }
     }
 
-    /// Queues a new thread, unless it is light and too many are waiting: then it gives `false`.
+    /// Queues a new thread, or gives `false` if its parent should play its first turn instead.
     #[inline]
     pub(super) fn enqueue_new(&mut self, id: ThreadId, by_heavy: bool, may_refuse: bool) -> bool {
         self.thread(id).status = Status::Queued;
-        if self.seeded {
+        if may_refuse && self.choose(2) == Some(0) {
+            // A varying schedule must sometimes start a thread before its parent goes on.
+            return false;
+        } else if self.seeded {
             self.ready.woken.push_back(id);
         } else if self.is_heavy(id) {
             self.enqueue_heavy(id);
@@ -98,16 +100,19 @@ impl State {
         true
     }
 
+    #[cold]
     fn enqueue_heavy(&mut self, id: ThreadId) {
         self.ready.heavy.push_back(id);
         self.recruit();
     }
 
+    #[cold]
     fn set_first_aside(&mut self) {
         self.ready.first = true;
         self.crew.summon_driver();
     }
 
+    #[cold]
     pub(super) fn recruit(&mut self) {
         self.crew.recruit(self.ready.len());
     }
@@ -120,10 +125,16 @@ impl State {
         if let Some(random) = &mut self.random {
             return random.below(2) == 0;
         }
-        match self.threads[id.index()].origin {
-            Origin::Spawned(site) => site.weight.is_heavy(),
-            Origin::First => self.first_weight.is_heavy(),
-            Origin::Rust => false,
+        let origin = self.threads[id.index()].origin;
+        self.weight(origin).is_some_and(Weight::is_heavy)
+    }
+
+    #[inline]
+    pub(super) fn weight(&self, origin: Origin) -> Option<&Weight> {
+        match origin {
+            Origin::Spawned(site) => Some(&site.weight),
+            Origin::First => Some(&self.first_weight),
+            Origin::Rust => None,
         }
     }
 
@@ -152,6 +163,7 @@ impl State {
         self.ready.heavy.pop_front().map(|id| (id, false))
     }
 
+    #[cold]
     fn pick_at_random(&mut self) -> Option<ThreadId> {
         if self.ready.woken.is_empty() {
             return None;

@@ -1,13 +1,14 @@
 //! The table of threads, and the count of those that can move.
 
+use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::sync::Weak;
-use std::task::Waker;
 use std::time::Duration;
 
 use super::crew::Crew;
 use super::order::Order;
 use super::ready::Ready;
+use super::turn::Code;
 use super::{Alarm, Body, Schedule, Weight};
 use crate::context::{Handling, Wait};
 use crate::error::Error;
@@ -50,10 +51,7 @@ pub(super) enum Status {
 }
 
 pub(super) struct Thread {
-    /// Absent during a poll, and for a resident.
-    pub(super) body: Option<Body>,
-    /// For Rust futures. It names only the index, so it passes to the next thread here.
-    pub(super) waker: Option<Waker>,
+    pub(super) code: Code,
     pub(super) origin: Origin,
     pub(super) wait: Wait,
     pub(super) handling: Option<Handling>,
@@ -138,7 +136,7 @@ impl State {
     pub(super) fn add(&mut self, parent: ThreadId, origin: Origin, body: Option<Body>) -> ThreadId {
         let id = self.free.pop().unwrap_or_else(|| self.grow());
         let thread = self.thread(id);
-        thread.body = body;
+        thread.code.body = body;
         thread.origin = origin;
         thread.handling = None;
         self.order.insert_before(parent, id);
@@ -152,7 +150,7 @@ impl State {
         ThreadId(index)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn wake(&mut self, id: ThreadId, by_heavy: bool) {
         let thread = self.thread(id);
         match thread.status {
@@ -178,12 +176,12 @@ impl State {
 
     /// Records why a thread's poll returned `Pending`.
     #[inline]
-    pub(super) fn suspend(&mut self, id: ThreadId, wait: Wait) {
+    pub(super) fn suspend(&mut self, id: ThreadId, wait: &Cell<Wait>) {
         let thread = &mut self.threads[id.index()];
         if thread.status == Status::PolledAndWoken {
             return self.enqueue(id, false);
         }
-        match wait {
+        match wait.get() {
             Wait::Yield => return self.enqueue(id, false),
             Wait::Rust => {
                 thread.status = Status::InRust;
@@ -199,7 +197,7 @@ impl State {
             }
             _ => {}
         }
-        thread.wait = wait;
+        thread.wait = wait.get();
         thread.status = Status::Blocked;
         self.movable -= 1;
     }
@@ -254,21 +252,21 @@ impl State {
     }
 
     /// Picks one of `count` values, if the schedule is meant to vary.
+    #[inline]
     pub(crate) fn choose(&mut self, count: usize) -> Option<usize> {
         self.random.as_mut().map(|random| random.below(count))
     }
 
-    /// Sorts live threads, each paired with a number, into thread order.
-    pub(crate) fn sort(&mut self, threads: &mut [(ThreadId, u32)]) {
-        self.order.sort(threads);
+    /// Sorts live threads, each paired with a number, into thread order. `false` means none moved.
+    pub(crate) fn sort(&mut self, threads: &mut [(ThreadId, u32)]) -> bool {
+        self.order.sort(threads)
     }
 }
 
 impl Thread {
     fn vacant(origin: Origin) -> Self {
         Self {
-            body: None,
-            waker: None,
+            code: Code::default(),
             origin,
             wait: Wait::Rust,
             handling: None,

@@ -70,7 +70,7 @@ impl Scheduler {
                 return None;
             }
             context.turn.handling.set(thread.handling);
-            Some((thread.body.take(), thread.origin))
+            Some((thread.code.body.take(), thread.origin))
         })?;
         let payload = panic::catch(|| discard(body, id, residents)).err()?;
         Some(panic::error(context, payload, self.start_of(origin)))

@@ -16,22 +16,32 @@ const ALLOWANCE: u32 = 256;
 /// One in this many turns inside a `spawn` is timed.
 const NESTED_TURNS_PER_SAMPLE: u32 = 8;
 
-/// A thread that is out of the table to be polled. The rest of its state is in the context.
-pub(super) struct Turn {
-    body: Option<Body>,
+/// What it takes to poll a thread. During a turn, the task that plays it has this.
+#[derive(Default)]
+pub(super) struct Code {
+    /// Absent for a resident.
+    pub(super) body: Option<Body>,
+    /// For Rust futures. It names only the thread's id, so it passes to the next thread with it.
     waker: Option<Waker>,
 }
 
 impl State {
-    #[inline]
-    pub(super) fn begin_turn(&mut self, context: &Context, id: ThreadId, heavy: bool) -> Turn {
+    /// Moves the thread's code to `code`, which must be empty, and the rest to the context.
+    #[inline(always)]
+    pub(super) fn begin_turn(
+        &mut self,
+        context: &Context,
+        id: ThreadId,
+        heavy: bool,
+        code: &mut Code,
+    ) {
         if heavy {
             self.crew.heavy_turns += 1;
             self.recruit();
         }
         let turn = &context.turn;
-        let signal = std::mem::take(&mut self.thread(id).signal);
-        turn.signal.set(signal);
+        let thread = &mut self.threads[id.index()];
+        let signal = std::mem::take(&mut thread.signal);
         turn.allowance.set(match &mut self.random {
             // As if a coin were tossed before each operation, but one that must see its signal.
             Some(random) => random.next().trailing_zeros() + u32::from(signal),
@@ -40,93 +50,87 @@ impl State {
         turn.thread.set(id);
         turn.instant.set(self.instant);
         turn.heavy.set(heavy);
+        turn.signal.set(signal);
         turn.operations.set(0);
         turn.children.set(0);
         turn.wait.set(Wait::Rust);
-
-        let thread = self.thread(id);
-        thread.status = Status::Polled;
         turn.handling.set(thread.handling);
-        Turn {
-            body: thread.body.take(),
-            waker: thread.waker.take(),
-        }
+        thread.status = Status::Polled;
+        std::mem::swap(&mut thread.code, code);
     }
 
-    #[inline]
-    fn end_turn(&mut self, context: &Context, waker: Waker, started: Option<Instant>) {
-        let turn = &context.turn;
-        self.crew.heavy_turns -= usize::from(turn.heavy.get());
-        self.ready.order_siblings(turn.children.get() as usize);
+    #[inline(always)]
+    fn end_turn(&mut self, context: &Context, code: &mut Code) {
+        let children = context.turn.children.get();
+        if children > 1 {
+            self.ready.order_siblings(children as usize);
+        }
         let thread = self.thread(context.thread());
-        thread.waker = Some(waker);
-        thread.handling = turn.handling.get();
-        if let Some(started) = started {
-            self.weigh(context, started);
-        }
-    }
-
-    fn weigh(&mut self, context: &Context, started: Instant) {
-        let weight = match self.thread(context.thread()).origin {
-            Origin::Spawned(site) => &site.weight,
-            Origin::First => &self.first_weight,
-            Origin::Rust => return,
-        };
-        weight.record(Instant::now() - started, context.turn.operations.get());
+        thread.handling = context.turn.handling.get();
+        std::mem::swap(&mut thread.code, code);
     }
 }
 
 impl Scheduler {
     /// Polls the thread and records what became of it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn play(
         self: &Arc<Self>,
         context: &Context,
-        turn: Turn,
+        code: &mut Code,
         residents: &mut dyn Residents,
-        timed: bool,
     ) {
         let id = context.thread();
-        let Turn { mut body, waker } = turn;
-        let waker = waker.unwrap_or_else(|| self.remote.waker(id));
-        let started = timed.then(Instant::now);
-
+        let waker = code.waker.get_or_insert_with(|| self.remote.waker(id));
         let polled = panic::catch(|| {
-            let task = &mut task::Context::from_waker(&waker);
-            let polled = match &mut body {
+            let task = &mut task::Context::from_waker(waker);
+            let polled = match &mut code.body {
                 Some(body) => body.as_mut().poll(task),
                 None => residents.poll(id, task),
             };
             if polled.is_ready() {
-                discard(body.take(), id, residents);
+                discard(code.body.take(), id, residents);
             }
             polled
         });
 
-        let wait = context.turn.wait.get();
         match polled {
             Ok(Poll::Ready(())) => self.update(context, |state| {
-                state.end_turn(context, waker, started);
+                state.end_turn(context, code);
                 state.finish(id);
             }),
-            Ok(Poll::Pending) if !matches!(wait, Wait::Failed) => {
-                let over = self.update(context, |state| {
-                    state.end_turn(context, waker, started);
-                    if !state.over {
-                        state.thread(id).body = body.take();
-                        state.suspend(id, wait);
-                    }
-                    state.over
+            Ok(Poll::Pending) if !matches!(context.turn.wait.get(), Wait::Failed) => {
+                self.update(context, |state| {
+                    state.end_turn(context, code);
+                    state.suspend(id, &context.turn.wait);
                 });
-                if over {
-                    self.abandon(context, body, residents);
-                }
             }
             failed => {
-                self.update(context, |state| state.end_turn(context, waker, started));
+                let body = code.body.take();
+                self.update(context, |state| state.end_turn(context, code));
                 self.fail(context, failed.err(), body, residents);
             }
         }
+    }
+
+    /// Plays a turn and adds its time to the weight of its site. Every heavy turn is played so.
+    #[inline(never)]
+    pub(super) fn play_timed(
+        self: &Arc<Self>,
+        context: &Context,
+        code: &mut Code,
+        residents: &mut dyn Residents,
+    ) {
+        let origin = self.update(context, |state| state.thread(context.thread()).origin);
+        let started = Instant::now();
+        self.play(context, code, residents);
+        let elapsed = Instant::now() - started;
+        self.update(context, |state| {
+            state.crew.heavy_turns -= usize::from(context.turn.heavy.get());
+            if let Some(weight) = state.weight(origin) {
+                weight.record(elapsed, context.turn.operations.get());
+            }
+        });
     }
 
     #[cold]
@@ -159,22 +163,11 @@ impl Scheduler {
         let _ = panic::catch(|| drop(outranked));
     }
 
-    /// Drops a thread that was in a poll when the program was stopped.
-    #[cold]
-    fn abandon(
-        self: &Arc<Self>,
-        context: &Context,
-        body: Option<Body>,
-        residents: &mut dyn Residents,
-    ) {
-        let _failing = context.failing();
-        let _ = panic::catch(|| discard(body, context.thread(), residents));
-    }
-
     /// Starts a child of the current thread. Without a body, it must then be made a resident.
     ///
-    /// If too many threads are waiting to start, the child is not queued, and the second result is
-    /// `true`: the caller must pass it to [`play_now`](Self::play_now).
+    /// If the second result is `true`, the child is not queued, and the caller must pass it to
+    /// [`play_now`](Self::play_now).
+    #[inline]
     pub(crate) fn spawn(
         self: &Arc<Self>,
         context: &Context,
@@ -186,10 +179,8 @@ impl Scheduler {
         turn.children.set(turn.children.get().saturating_add(1));
         self.update(context, |state| {
             let id = state.add(context.thread(), origin, body);
-            (
-                id,
-                !state.enqueue_new(id, turn.heavy.get(), !turn.nested.get()),
-            )
+            let may_refuse = !turn.nested.get() && !state.over;
+            (id, !state.enqueue_new(id, turn.heavy.get(), may_refuse))
         })
     }
 
@@ -203,11 +194,12 @@ impl Scheduler {
             .get()
             .is_multiple_of(NESTED_TURNS_PER_SAMPLE);
         context.turn.nested.set(true);
-        let turn = scheduler.update(context, |state| {
-            (!state.over).then(|| state.begin_turn(context, id, false))
-        });
-        if let Some(turn) = turn {
-            scheduler.play(context, turn, residents, timed);
+        let code = &mut Code::default();
+        scheduler.update(context, |state| state.begin_turn(context, id, false, code));
+        if timed {
+            scheduler.play_timed(context, code, residents);
+        } else {
+            scheduler.play(context, code, residents);
         }
         context.turn.swap(&parent);
     }

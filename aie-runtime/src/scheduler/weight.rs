@@ -21,14 +21,14 @@ const HEAVIEST: u32 = 250_000;
 const SLICE: Duration = Duration::from_micros(200);
 
 /// The clock is read once this much has been done, where an operation counts 1.
-const WINDOW: u32 = 256;
-const WORK_OF_A_POLL: u32 = 16;
+const WINDOW: u64 = 256;
+const WORK_OF_A_POLL: u64 = 16;
 /// How many polls are timed one by one after a window that was slow.
 const POLLS_UNDER_SUSPICION: u32 = 256;
 
-fn gain(elapsed: Duration, operations: u32) -> i64 {
+fn gain(elapsed: Duration, operations: u64) -> i64 {
     let nanoseconds = u32::try_from(elapsed.as_nanos()).unwrap_or(u32::MAX);
-    i64::from(nanoseconds) - COST_OF_A_POLL - COST_OF_AN_OPERATION * i64::from(operations)
+    i64::from(nanoseconds) - COST_OF_A_POLL - COST_OF_AN_OPERATION * operations as i64
 }
 
 /// What a site's recent polls would have gained from another core. Racing updates may be lost.
@@ -51,7 +51,8 @@ impl Weight {
 
     pub(super) fn record(&self, elapsed: Duration, operations: u32) {
         let before = self.0.load(Relaxed);
-        let after = (i64::from(before) + gain(elapsed, operations)).clamp(0, HEAVIEST.into());
+        let after =
+            (i64::from(before) + gain(elapsed, operations.into())).clamp(0, HEAVIEST.into());
         // A model must behave the same in each run, and sites outlive runs.
         if after != i64::from(before) && !cfg!(aie_loom) {
             self.0.store(after as u32, Relaxed);
@@ -63,8 +64,8 @@ impl Weight {
 pub(super) struct Meter {
     slice_start: Instant,
     window_start: Instant,
-    work: u32,
-    operations: u32,
+    polls: u64,
+    operations: u64,
     suspicion: u32,
 }
 
@@ -74,7 +75,7 @@ impl Meter {
         Self {
             slice_start: now,
             window_start: now,
-            work: 0,
+            polls: 0,
             operations: 0,
             suspicion: 0,
         }
@@ -96,11 +97,12 @@ impl Meter {
     /// Counts a poll. Gives `true` when the task should yield to tokio.
     #[inline]
     pub(super) fn count(&mut self, operations: u32, timed: bool) -> bool {
-        self.operations = self.operations.saturating_add(operations);
-        self.work += WORK_OF_A_POLL;
-        (timed || self.work.saturating_add(self.operations) >= WINDOW) && self.end_window()
+        self.operations += u64::from(operations);
+        self.polls += 1;
+        (timed || self.polls * WORK_OF_A_POLL + self.operations >= WINDOW) && self.end_window()
     }
 
+    #[cold]
     fn end_window(&mut self) -> bool {
         let now = Instant::now();
         self.suspicion = if gain(now - self.window_start, self.operations) > HEAVY.into() {
@@ -108,7 +110,7 @@ impl Meter {
         } else {
             self.suspicion.saturating_sub(1)
         };
-        (self.window_start, self.work, self.operations) = (now, 0, 0);
+        (self.window_start, self.polls, self.operations) = (now, 0, 0);
         now - self.slice_start >= SLICE
     }
 }

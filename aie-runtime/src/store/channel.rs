@@ -12,13 +12,15 @@ use crate::context::{self, Context, Wait};
 use crate::lock::{Guard, Lock};
 use crate::scheduler::{Remote, ThreadId};
 use crate::site::Site;
-use crate::sync::AtomicUsize;
+use crate::sync::{AtomicU64, AtomicUsize};
 
 pub struct Channel<T> {
     pub(super) queue: Lock<Queue<T>>,
     pub(super) fate: Fate,
     /// Writing ends that have not been released. One that failed is counted for ever.
     writers: AtomicUsize,
+    /// The latest instant in which posts were delivered. It lets a poster go on without the lock.
+    pub(super) delivered_in: AtomicU64,
     pub(super) site: &'static Site,
     remote: Arc<Remote>,
 }
@@ -31,12 +33,20 @@ pub(super) struct Queue<T> {
     /// How many values a stream holds before its writer waits.
     pub(super) capacity: usize,
     /// Only a mailbox has this.
-    pub(super) posts: Option<Box<Posts<T>>>,
+    pub(super) posts: Option<Box<Posts>>,
+}
+
+impl<T> Queue<T> {
+    /// How many values at the back are posts that have not been delivered.
+    #[inline]
+    fn staged(&self) -> usize {
+        self.posts.as_ref().map_or(0, |posts| posts.staged())
+    }
 }
 
 impl<T> Channel<T> {
     /// A channel with one writing end.
-    pub(super) fn new(capacity: usize, posts: Option<Box<Posts<T>>>, site: &'static Site) -> Self {
+    pub(super) fn new(capacity: usize, posts: Option<Box<Posts>>, site: &'static Site) -> Self {
         let queue = Queue {
             values: VecDeque::new(),
             reader: None,
@@ -48,6 +58,7 @@ impl<T> Channel<T> {
             queue: Lock::new(context.program(), queue),
             fate: Fate::default(),
             writers: AtomicUsize::new(1),
+            delivered_in: AtomicU64::new(0),
             site,
             remote: Arc::clone(&context.scheduler().remote),
         })
@@ -78,7 +89,9 @@ impl<T> Channel<T> {
         wait: Wait,
     ) -> Poll<Option<T>> {
         let (channel, mut queue) = ready!(Self::begin(end, context, site));
-        if let Some(value) = queue.values.pop_front() {
+        if (queue.values.len() > queue.staged() || channel.deliver_to_self(context, &mut queue))
+            && let Some(value) = queue.values.pop_front()
+        {
             let writer = match &mut queue.posts {
                 Some(posts) => posts.count_taken(),
                 None => queue.writer.take(),
@@ -94,6 +107,13 @@ impl<T> Channel<T> {
         context.wait(wait)
     }
 
+    #[inline]
+    fn deliver_to_self(&self, context: &Context, queue: &mut Queue<T>) -> bool {
+        // A caller takes a registered reader to be an idle actor, so none may stay behind.
+        queue.reader = None;
+        queue.staged() > 0 && self.deliver(context, queue)
+    }
+
     /// Lets the reader at values that were just added, or drops them if it has gone.
     #[inline]
     pub(super) fn publish(&self, context: &Context, mut queue: Guard<'_, Queue<T>>) {
@@ -107,7 +127,9 @@ impl<T> Channel<T> {
 
     #[cold]
     fn discard_values(&self, mut queue: Guard<'_, Queue<T>>) {
-        let values = std::mem::take(&mut queue.values);
+        let delivered = queue.values.len() - queue.staged();
+        let staged = queue.values.split_off(delivered);
+        let values = std::mem::replace(&mut queue.values, staged);
         drop(queue);
         self.fate.discard(values);
     }
@@ -154,9 +176,10 @@ impl<T> Clear for Channel<T> {
         let Some(mut queue) = self.queue.open(context::with(Context::key)) else {
             return;
         };
-        let staged = queue.posts.as_mut().map(|posts| posts.take_staged());
+        if let Some(posts) = &mut queue.posts {
+            posts.forget_staged();
+        }
         self.discard_values(queue);
-        self.fate.discard(staged);
     }
 }
 

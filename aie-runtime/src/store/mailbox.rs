@@ -1,11 +1,13 @@
 //! Posting to a mailbox.
 //!
-//! A poster stages its message in the mailbox and waits for the end of the instant. The first
-//! thread to touch the mailbox as a poster after that delivers all that were staged, in thread
-//! order. So the scheduler never handles a message, and needs to know nothing of its type.
+//! A poster stages its message at the back of the queue, where the reader may not take it, and
+//! waits for the end of the instant. Whoever touches the mailbox first after that delivers all the
+//! staged messages, by sorting them into thread order. So the scheduler never handles a message,
+//! and needs to know nothing of its type.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::{Acquire, Release};
 use std::task::{Poll, ready};
 
 use super::channel::{Channel, Queue};
@@ -32,31 +34,22 @@ opaque_debug!(Sender);
 
 /// A mailbox that delivers at the end of each instant, or else as posts arrive.
 pub fn mailbox<T>(as_they_arrive: bool, site: &'static Site) -> (Sender<T>, Reader<T>) {
-    let posts = Posts {
+    let posts = Box::new(Posts {
         as_they_arrive,
-        staged: Vec::new(),
-        posters: Vec::new(),
-        staged_in: 0,
-        taken: 0,
-        watchers: VecDeque::new(),
+        ..Posts::default()
+    });
+    let channel = Some(Arc::new(Channel::new(usize::MAX, Some(posts), site)));
+    let reader = Reader {
+        channel: channel.clone(),
     };
-    let channel = Some(Arc::new(Channel::new(
-        usize::MAX,
-        Some(Box::new(posts)),
-        site,
-    )));
-    (
-        Sender {
-            channel: channel.clone(),
-        },
-        Reader { channel },
-    )
+    (Sender { channel }, reader)
 }
 
-pub(super) struct Posts<T> {
+/// What a mailbox has beyond a stream.
+#[derive(Default)]
+pub(super) struct Posts {
     as_they_arrive: bool,
-    staged: Vec<Option<T>>,
-    /// For each staged message, its poster and its index.
+    /// For each staged message, its poster and its index among them.
     posters: Vec<(ThreadId, u32)>,
     /// The instant in which all the staged messages were posted.
     staged_in: u64,
@@ -65,7 +58,21 @@ pub(super) struct Posts<T> {
     watchers: VecDeque<(u64, ThreadId)>,
 }
 
-impl<T> Posts<T> {
+impl Posts {
+    #[inline]
+    pub(super) fn staged(&self) -> usize {
+        self.posters.len()
+    }
+
+    #[inline]
+    fn are_due(&self, context: &Context) -> bool {
+        self.staged_in != context.turn.instant.get() && self.staged() > 0
+    }
+
+    pub(super) fn forget_staged(&mut self) {
+        self.posters.clear();
+    }
+
     /// Counts a message that the reader took, and gives the thread that waited for that.
     #[inline]
     pub(super) fn count_taken(&mut self) -> Option<ThreadId> {
@@ -82,47 +89,65 @@ impl<T> Posts<T> {
         self.watchers.pop_front().map(|(_, thread)| thread)
     }
 
-    pub(super) fn take_staged(&mut self) -> Vec<Option<T>> {
-        self.posters.clear();
-        std::mem::take(&mut self.staged)
+    /// Calls `swap` on indices of the staged messages until they are in thread order.
+    ///
+    /// The posters are all alive, since none goes on before its message has been delivered.
+    fn sort(&mut self, context: &Context, swap: &mut dyn FnMut(usize, usize)) {
+        let posters = &mut self.posters;
+        if !context
+            .scheduler()
+            .update(context, |state| state.sort(posters))
+        {
+            return;
+        }
+        // Each entry now has the index that its message must come from. Follow each cycle.
+        for start in 0..posters.len() {
+            let mut index = start;
+            loop {
+                let source = std::mem::replace(&mut posters[index].1, index as u32) as usize;
+                if source == start || source == index {
+                    break;
+                }
+                swap(index, source);
+                index = source;
+            }
+        }
     }
 }
 
 impl<T> Queue<T> {
     #[inline]
-    fn parts(&mut self) -> (&mut VecDeque<T>, &mut Posts<T>) {
-        (
-            &mut self.values,
-            self.posts.as_mut().expect("a sender leads to a mailbox"),
-        )
-    }
-
-    /// Queues the messages of an instant that has ended. Gives `false` if there were none.
-    #[inline]
-    fn deliver(&mut self, context: &Context) -> bool {
-        let (values, posts) = self.parts();
-        if posts.staged_in == context.turn.instant.get() || posts.staged.is_empty() {
-            return false;
-        }
-        if posts.posters.len() > 1 {
-            sort(context, &mut posts.posters);
-        }
-        for &(_, index) in &posts.posters {
-            if let Some(message) = posts.staged[index as usize].take() {
-                values.push_back(message);
-            }
-        }
-        posts.posters.clear();
-        posts.staged.clear();
-        true
+    fn parts(&mut self) -> (&mut VecDeque<T>, &mut Posts) {
+        let posts = self.posts.as_mut().expect("a sender leads to a mailbox");
+        (&mut self.values, posts)
     }
 }
 
-/// All these threads are alive, since none leaves its post without passing through `deliver`.
-fn sort(context: &Context, posters: &mut [(ThreadId, u32)]) {
-    context
-        .scheduler()
-        .update(context, |state| state.sort(posters));
+impl<T> Channel<T> {
+    /// Lets the reader have the messages of an instant that has ended. Gives whether there were any.
+    #[inline(never)]
+    pub(super) fn deliver(&self, context: &Context, queue: &mut Queue<T>) -> bool {
+        let Queue {
+            values,
+            posts: Some(posts),
+            ..
+        } = queue
+        else {
+            return false;
+        };
+        if !posts.are_due(context) {
+            return false;
+        }
+        if posts.staged() > 1 {
+            let start = values.len() - posts.staged();
+            posts.sort(context, &mut |left, right| {
+                values.swap(start + left, start + right)
+            });
+        }
+        posts.forget_staged();
+        self.delivered_in.store(context.turn.instant.get(), Release);
+        true
+    }
 }
 
 #[inline]
@@ -164,42 +189,75 @@ impl<T> Sender<T> {
     #[inline]
     pub fn __set(&mut self, value: T, site: &'static Site) -> impl Future<Output = ()> {
         let mut posting = Posting::new(value);
-        operation(move |context| self.poll_post(context, &mut posting, site))
+        operation(move |context| self.poll_post(context, &mut posting, site, false))
     }
 
+    /// Posts a message. `is_call` promises that the reader is an actor, and that the poster will
+    /// do nothing but wait for its reply. The post may then be ready before the instant ends.
     #[inline]
     pub(crate) fn poll_post(
         &self,
         context: &Context,
         posting: &mut Posting<T>,
         site: &Site,
+        is_call: bool,
     ) -> Poll<()> {
-        let instant = context.turn.instant.get();
-        if instant < posting.done_in {
+        if posting.message.is_some() {
+            return self.stage(context, posting, site, is_call);
+        }
+        if context.turn.instant.get() < posting.done_in {
             return context.wait(Wait::Instant);
         }
+        match &self.channel {
+            Some(channel) if channel.delivered_in.load(Acquire) >= posting.done_in => {
+                Poll::Ready(())
+            }
+            _ => self.deliver(context, site),
+        }
+    }
+
+    #[inline]
+    fn stage(
+        &self,
+        context: &Context,
+        posting: &mut Posting<T>,
+        site: &Site,
+        is_call: bool,
+    ) -> Poll<()> {
         let (channel, mut queue) = ready!(Channel::begin(&self.channel, context, site));
-        let delivered = queue.deliver(context);
-        let (_, posts) = queue.parts();
-        let polled = match posting.message.take() {
-            None => Poll::Ready(()),
-            Some(message) if posts.as_they_arrive => {
-                return post_now(channel, queue, context, message);
-            }
-            Some(message) => {
-                posts
-                    .posters
-                    .push((context.thread(), posts.staged.len() as u32));
-                posts.staged.push(Some(message));
-                posts.staged_in = instant;
-                posting.done_in = instant + 1;
-                context.wait(Wait::Instant)
-            }
-        };
+        let delivered = queue.parts().1.are_due(context) && channel.deliver(context, &mut queue);
+        let (values, posts) = queue.parts();
+        if let Some(message) = posting.message.take() {
+            values.push_back(message);
+        }
+        if posts.as_they_arrive {
+            return post_now(channel, queue, context);
+        }
+        posts
+            .posters
+            .push((context.thread(), posts.staged() as u32));
+        posts.staged_in = context.turn.instant.get();
+        posting.done_in = posts.staged_in + 1;
         if delivered {
             channel.publish(context, queue);
+        } else if is_call && let Some(actor) = queue.reader.take() {
+            // The actor is idle, so it can be the one to resume and deliver. That saves a turn.
+            drop(queue);
+            context
+                .scheduler()
+                .update(context, |state| state.wake_when_instant_ends(actor));
+            return Poll::Ready(());
         }
-        polled
+        context.wait(Wait::Instant)
+    }
+
+    #[inline(never)]
+    fn deliver(&self, context: &Context, site: &Site) -> Poll<()> {
+        let (channel, mut queue) = ready!(Channel::begin(&self.channel, context, site));
+        if channel.deliver(context, &mut queue) {
+            channel.publish(context, queue);
+        }
+        Poll::Ready(())
     }
 
     /// The number that the next message will have, if no other post is under way.
@@ -236,19 +294,18 @@ impl<T> Sender<T> {
     }
 }
 
+/// Completes the post of the last message in the queue, without waiting for the instant's end.
+#[inline(never)]
 fn post_now<T>(
     channel: &Channel<T>,
     mut queue: Guard<'_, Queue<T>>,
     context: &Context,
-    message: T,
 ) -> Poll<()> {
     let (values, posts) = queue.parts();
-    values.push_back(message);
     let held_back = values.len() >= MAX_RUN_AHEAD;
     if held_back {
-        posts
-            .watchers
-            .push_back((posts.taken + values.len() as u64, context.thread()));
+        let number = posts.taken + values.len() as u64;
+        posts.watchers.push_back((number, context.thread()));
     }
     channel.publish(context, queue);
     if held_back {

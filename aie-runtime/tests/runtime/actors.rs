@@ -50,6 +50,25 @@ fn a_late_reply_is_dropped_and_the_actor_goes_on() {
 }
 
 #[test]
+fn calls_and_posts_of_one_instant_are_handled_in_thread_order() {
+    let totals = outcome(|| async {
+        let account = account(0);
+        let client = |amount| {
+            let account = account.clone();
+            fork(here!(), async move {
+                if amount % 2 == 0 {
+                    total(&account).await;
+                }
+                tell(&account, Message::Deposit(amount)).await;
+                total(&account).await
+            })
+        };
+        join_all([2, 1, 4, 3].map(client).into()).await
+    });
+    assert_eq!(totals, Ok(vec![10, 6, 10, 10]));
+}
+
+#[test]
 fn posts_taken_as_they_arrive_do_not_wait_for_a_running_thread() {
     let program = aie(async {
         let (release, released) = tokio::sync::oneshot::channel();

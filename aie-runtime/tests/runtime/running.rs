@@ -148,6 +148,20 @@ fn a_seed_fixes_the_schedule_and_seeds_differ() {
 }
 
 #[test]
+fn explore_finds_a_race_between_a_new_thread_and_its_parent() {
+    let racy = || {
+        aie(async {
+            let count = Count::default();
+            let shared = count.clone();
+            let child = fork(here!(), async move { shared.add() });
+            count.add();
+            child.await
+        })
+    };
+    assert!(explore(20, racy).is_err());
+}
+
+#[test]
 fn explore_finds_the_choice_among_stored_values() {
     let from_bag = || {
         aie(async {
