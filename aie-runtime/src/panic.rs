@@ -38,6 +38,10 @@ pub(crate) fn install_hook() {
 
 #[inline]
 pub(crate) fn catch<T>(action: impl FnOnce() -> T) -> Result<T, Box<dyn Any + Send>> {
+    // Loom reports a race by panicking, which must reach the test.
+    if cfg!(aie_loom) {
+        return Ok(action());
+    }
     panic::catch_unwind(AssertUnwindSafe(action))
 }
 

@@ -8,6 +8,10 @@ use super::{Origin, State, ThreadId, Weight};
 /// Beyond this many unstarted threads, `spawn` runs a light thread itself, to bound memory.
 const MAX_UNSTARTED: usize = 1024;
 
+/// With this many heavy threads queued, the driver stops sorting out more and leaves the rest to
+/// the helpers. One slow poll must not send a whole crowd of light threads there and back.
+const MAX_HANDED_OVER: usize = 64;
+
 #[derive(Default)]
 pub(super) struct Ready {
     /// Light threads that have run before, oldest first.
@@ -22,7 +26,7 @@ pub(super) struct Ready {
 }
 
 impl Ready {
-    pub(super) fn has_light(&self) -> bool {
+    fn has_light(&self) -> bool {
         !self.woken.is_empty() || !self.unstarted.is_empty()
     }
 
@@ -156,6 +160,9 @@ impl State {
             }
             // Its site has turned heavy since it was queued.
             self.enqueue_heavy(id);
+            if self.ready.heavy.len() >= MAX_HANDED_OVER {
+                break;
+            }
         }
         if self.crew.can_have_helpers() {
             return None;
@@ -172,7 +179,7 @@ impl State {
         self.ready.woken.swap_remove_back(index)
     }
 
-    /// A helper's next thread, and whether it is heavy.
+    /// A helper's next thread, and whether it is heavy. Light threads go first, if it takes any.
     pub(super) fn pick_for_helper(&mut self, heavy_only: bool) -> Option<(ThreadId, bool)> {
         while !heavy_only && let Some(id) = self.ready.pop_light() {
             if id != ThreadId::FIRST {
@@ -180,10 +187,21 @@ impl State {
             }
             self.set_first_aside();
         }
+        let mut picked = None;
+        while picked.is_none()
+            && let Some(id) = self.ready.heavy.pop_front()
+        {
+            let heavy = self.is_heavy(id);
+            if heavy || !heavy_only {
+                picked = Some((id, heavy));
+            } else {
+                // Its site has turned light since it was queued.
+                self.ready.woken.push_back(id);
+            }
+        }
         if self.ready.has_light() {
             self.crew.summon_driver();
         }
-        let id = self.ready.heavy.pop_front()?;
-        Some((id, self.is_heavy(id)))
+        picked
     }
 }
