@@ -1,0 +1,111 @@
+//! `[syntax]`, `[scope]` and `[limit]`.
+
+use super::{Text, Writer, text};
+use crate::diagnostic::{Problem, Special};
+use crate::limits;
+
+impl Writer<'_> {
+    pub fn syntax(&self, problem: &Problem) -> Option<Text> {
+        Some(match problem {
+            Problem::Expected(what) => text(format!("expected {what}, found {}", self.found())),
+            Problem::ExpectedToken(token) => text(format!("expected `{token}`, found {}", self.found())),
+            Problem::MissingSemicolon => text(format!("expected `;` after {}", self.this())).help("end the statement with `;`"),
+            Problem::MisplacedAttribute => text("this attribute does not belong here")
+                .note("a region takes `usage` and `allow(nondeterminism)`, a stream `capacity`, and a mailbox or an actor's `new` `allow(nondeterminism)`")
+                .note("`while`, `loop` and a `fn` outside an actor take `decreases`; `cfg` goes before the macro")
+                .help("to allow something in the whole program, start it with `#![allow(…)]`"),
+            Problem::UnknownProgramAttribute => text(format!("{} is not an attribute of a program", self.this()))
+                .help("a program may start with `#![local]`, and `#![allow(…)]` of `nondeterminism`, `divergence` and `deadlock`"),
+            Problem::LateProgramAttribute => text("an attribute with `#!` is about the whole program").help("move it to the top of the macro"),
+            Problem::NotAUsage => text("this is not one of the seven usages")
+                .help("write `#[usage(writes, reads)]` with `0`, `1` or `many` for each; `many` writes need `many` reads"),
+            Problem::ZeroCapacity => text("a stream must be able to hold a value").help("the least capacity is 1"),
+            Problem::LateRegion => text("regions are declared first")
+                .help("move this to the top of the macro, or make an address with a region of its own: `new x: A;`"),
+            Problem::NestedActor => text(format!("actor {} is declared inside a block", self.this())).help("move it to the outermost level of the macro"),
+            Problem::NotAHandler => text("an actor holds only handlers").help("write `fn name(…) { … }`; its state goes in its parameters"),
+            Problem::GenericHandler => text("a handler cannot be generic").help("move the parameter to the actor: `actor Name<T>(…)`"),
+            Problem::SelfParameter => text("a `fn` of a program has no `self`").help("remove it: a handler names its actor's parameters directly"),
+            Problem::UntypedParameter => text(format!("parameter {} needs a type", self.this())).help("write it as `name: Type`"),
+            Problem::WrongOperands(special) => text(format!("`{}` is written `{}`", special.name(), form(*special)))
+                .help(format!("to call a Rust function of that name, write `rust {{ {}(…) }}` or give its path", special.name())),
+            Problem::StoreOutOfPlace => text("a store may stand only among the program's first threads, under nothing but `|` and `new`")
+                .help("to write while running, use `set` or `pset`"),
+            Problem::StoreOfComputation => text("a store holds a value, and this is a computation").help("use `set` or `pset`, which evaluate it first"),
+            Problem::SpawnedClosure => text("a thread is written as the term that it runs, not as a closure or an `async` block")
+                .help("write only the block, `{ … }`: it captures by move, and may `.await`"),
+            Problem::WithinWithoutRead => text("`within` waits for a `get`, a `next` or an actor's call, and this is none")
+                .help("run this in a thread that writes an address, and wait for that; for I/O there is `tokio::time::timeout`"),
+            _ => return None,
+        })
+    }
+
+    fn found(&self) -> String {
+        if self.tokens.spelling(self.range.start).is_empty() { "the end".to_owned() } else { self.this() }
+    }
+
+    pub fn scope(&self, problem: &Problem) -> Option<Text> {
+        let name = self.tokens.excerpt(self.range);
+        Some(match problem {
+            Problem::UnknownRegion => text(format!("there is no region `{name}`"))
+                .help(format!("declare it at the top of the macro: `region {name}: Type;`")),
+            Problem::UnknownAddress { similar } => {
+                text(format!("there is no address `{name}`")).help(format!("did you mean {}?", self.cite(*similar)))
+            }
+            Problem::DeclaredTwice { first } => text(format!("`{name}` is declared twice"))
+                .note(format!("first at {}", self.place(*first)))
+                .help("rename one of them"),
+            Problem::CapturedByItem { name } => {
+                text(format!("`{name}` is from outside this `fn` or actor, which captures nothing"))
+                    .help("pass it as a parameter (a stream goes as `writer(s)` or `reader(s)`), or use a closure")
+            }
+            Problem::AssignsOutside => {
+                text(format!("`{name}` is declared outside the macro, so this would change only the program's copy"))
+                    .help(format!("write `let mut {name} = {name};` inside, and make it part of the program's value"))
+            }
+            Problem::JumpWithoutTarget { would_cross: true } => {
+                text(format!("`{name}` cannot leave a thread or a closure"))
+                    .help("`return` ends the nearest thread or closure")
+            }
+            Problem::JumpWithoutTarget { .. } => text(format!("there is no loop for this `{name}` in the program"))
+                .help("`return` ends the nearest thread or function"),
+            Problem::Escapes { address } => {
+                text(format!("the type of this names {} outside the block of its `new`", self.code(*address)))
+                    .note(format!("{} has a region of its own, which ends with that block", self.cite(*address)))
+                    .help("move the `new` further out, or pass `writer(…)` or `reader(…)` of it instead")
+            }
+            _ => return None,
+        })
+    }
+
+    pub fn limit(&self, problem: &Problem) -> Option<Text> {
+        Some(match problem {
+            Problem::TooDeep => text(format!("this is nested more than {} deep", limits::NESTING))
+                .help("name inner parts with `let`, or move them into a `fn`"),
+            Problem::TypeTooLarge => text(format!(
+                "the type of this has more than {} parts, or nests more than {} deep",
+                limits::TYPE_SIZE,
+                limits::NESTING
+            ))
+            .help("split it into several values, or keep the data in a Rust `struct` or `Vec`"),
+            Problem::TooManyStatements => {
+                text(format!("one thread or function has more than {} statements", limits::STATEMENTS))
+                    .help("move groups of them into `fn`s, or repeat them with a loop")
+            }
+            _ => return None,
+        })
+    }
+}
+
+fn form(special: Special) -> String {
+    let operands = match special {
+        Special::Get | Special::Writer | Special::Reader => "address",
+        Special::Next => "stream",
+        Special::Set | Special::Pset | Special::Store | Special::Pstore => "address, value",
+        Special::Join => "first, second, …",
+        Special::Pause => "duration",
+        Special::Elapsed => "",
+        Special::Within => "duration, read",
+    };
+    format!("{}({operands})", special.name())
+}

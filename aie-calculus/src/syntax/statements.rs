@@ -1,0 +1,219 @@
+//! Blocks, statements and attributes, and going on after a mistake.
+
+use super::PatternKind;
+use super::parser::{Parsed, Parser};
+use super::tree::{
+    Attribute, AttributeKind, Block, Content, Expr, ExprKind, New, Parameter, Source, Statement, StatementKind,
+};
+use crate::diagnostic::{Diagnostic, Problem};
+use crate::tokens::{Range, TokenId, TokenKind};
+use proc_macro2::Delimiter;
+
+impl Parser<'_> {
+    pub fn source(&mut self) -> Source {
+        let mut attributes = Vec::new();
+        while self.at("#") && self.text_at(self.next + 1) == "!" {
+            let start = self.next;
+            let Ok(attribute) = self.attribute() else {
+                // Read again as a statement, which reports it.
+                self.next = start;
+                break;
+            };
+            attributes.push(attribute);
+        }
+        let statements = self.statements();
+        Source { attributes, body: Block { range: self.since(0), ..statements } }
+    }
+
+    pub fn block(&mut self) -> Parsed<Expr> {
+        let start = self.next;
+        let block = self.statements_in(Delimiter::Brace)?;
+        Ok(self.node(start, ExprKind::Block(block)))
+    }
+
+    pub fn statements_in(&mut self, delimiter: Delimiter) -> Parsed<Block> {
+        let start = self.next;
+        let block = self.group(delimiter, |parser| Ok(parser.statements()))?;
+        Ok(Block { range: self.since(start), ..block })
+    }
+
+    pub fn statements(&mut self) -> Block {
+        let mut block = Block { range: self.here(), statements: Vec::new(), tail: None };
+        while !self.is_done() {
+            let start = self.next;
+            if !self.eat(";")
+                && let Err(mistake) = self.statement(&mut block)
+            {
+                self.next = self.next.max(self.tokens.after(start)).min(self.end);
+                self.skip_to(&[";"]);
+                block.statements.push(invalid(self.since(start), mistake));
+            }
+        }
+        block
+    }
+
+    fn statement(&mut self, block: &mut Block) -> Parsed<()> {
+        let start = self.next;
+        let mut attributes = self.attributes()?;
+        let (kind, is_closed) = if let Some(item) = self.item()? {
+            (item, true)
+        } else if let Some(binding) = self.binding()? {
+            (binding, false)
+        } else if self.at_spawn() {
+            self.bump();
+            let (thread, is_closed) = self.leading_expr()?;
+            (StatementKind::Spawn(thread), is_closed || self.is_done())
+        } else {
+            let (mut expr, is_closed) = self.leading_expr()?;
+            expr.take_measure(&mut attributes);
+            if self.is_done() && attributes.is_empty() {
+                block.tail = Some(Box::new(expr));
+                return Ok(());
+            }
+            let is_braced_macro =
+                matches!(expr.kind, ExprKind::Macro { .. }) && self.tokens.spelling(self.next - 1) == "}";
+            (StatementKind::Expr(expr), is_closed || is_braced_macro)
+        };
+        let last = Range::at(self.next - 1);
+        block.statements.push(Statement { range: self.since(start), attributes, kind });
+        if !is_closed && !self.at(";") {
+            // What follows is most often a whole statement, so it is read as one.
+            let nothing = Range { start: self.next, end: self.next };
+            block.statements.push(invalid(nothing, Problem::MissingSemicolon.at(last)));
+            if !self.at_operand() {
+                self.skip_to(&[";"]);
+            }
+        }
+        Ok(())
+    }
+
+    pub fn at_spawn(&self) -> bool {
+        let operand = self.next + 1;
+        self.at("spawn")
+            && match self.kind_at(operand) {
+                Some(TokenKind::Punct(..)) => ["|", "||", "#", "'"].contains(&self.text_at(operand)),
+                Some(TokenKind::Open(Delimiter::Bracket, _)) | None => false,
+                Some(_) => self.text_at(operand) != "as",
+            }
+    }
+
+    fn binding(&mut self) -> Parsed<Option<StatementKind>> {
+        let before_name = self.is_name(self.next + 1);
+        Ok(Some(if self.eat("let") {
+            self.let_statement()?
+        } else if before_name && self.eat("new") {
+            StatementKind::New { name: self.bump(), what: self.new_address()? }
+        } else if before_name && self.eat("region") {
+            let name = self.bump();
+            self.colon()?;
+            StatementKind::Region { name, content: self.content()? }
+        } else {
+            return Ok(None);
+        }))
+    }
+
+    fn colon(&mut self) -> Parsed<()> {
+        if self.eat_char(':') { Ok(()) } else { self.expect(":") }
+    }
+
+    fn let_statement(&mut self) -> Parsed<StatementKind> {
+        let opens = self.eat_char('!');
+        let Parameter { mut pattern, ty } = self.parameter()?;
+        // `let N = …` cannot be matching a constant.
+        if pattern.range.end == pattern.range.start + 1
+            && self.is_name(pattern.range.start)
+            && self.text_at(pattern.range.start) != "_"
+        {
+            pattern.kind = PatternKind::Bind(pattern.range.start);
+        }
+        let value = self.eat("=").then(|| self.expr()).transpose()?;
+        if opens && value.is_none() {
+            self.expect("=")?;
+        }
+        let otherwise = (value.is_some() && self.eat("else")).then(|| self.block()).transpose()?;
+        Ok(StatementKind::Let { opens, binding: Parameter { pattern, ty }, value, otherwise })
+    }
+
+    fn new_address(&mut self) -> Parsed<New> {
+        if self.eat("in") {
+            Ok(New::In(self.name("a region's name")?))
+        } else if self.eat("=") {
+            Ok(New::Actor { actor: self.actor_name()?, arguments: self.arguments()? })
+        } else if !self.eat_char(':') {
+            Err(self.expected("`in` and a region, `:` and a type, or `=` and an actor"))
+        } else if self.eat_qualifier("stream") {
+            Ok(New::Stream(self.ty()?))
+        } else if self.eat_qualifier("mailbox") {
+            Ok(New::Mailbox(self.ty()?))
+        } else {
+            Ok(New::Fresh(self.content()?))
+        }
+    }
+
+    fn content(&mut self) -> Parsed<Content> {
+        let persistent = !self.eat_qualifier("volatile") && self.eat_qualifier("persistent");
+        Ok(Content { persistent, ty: self.ty()? })
+    }
+
+    /// Reads `word` before a type, unless it starts a path, as in `stream::Item`.
+    fn eat_qualifier(&mut self, word: &str) -> bool {
+        let touches_next = self.tokens.span(self.next).end() == self.tokens.span(self.next + 1).start();
+        !(self.text_at(self.next + 1) == "::" && touches_next) && self.eat(word)
+    }
+
+    pub fn attributes(&mut self) -> Parsed<Vec<Attribute>> {
+        let mut attributes = Vec::new();
+        while self.at("#") {
+            let is_inner = self.text_at(self.next + 1) == "!";
+            let attribute = self.attribute()?;
+            if is_inner {
+                return Err(Problem::LateProgramAttribute.at(attribute.range));
+            }
+            attributes.push(attribute);
+        }
+        Ok(attributes)
+    }
+
+    fn attribute(&mut self) -> Parsed<Attribute> {
+        let start = self.bump();
+        self.eat("!");
+        if !self.at("[") {
+            return Err(Problem::ExpectedToken("[").at(self.here()));
+        }
+        let kind = self.group(Delimiter::Bracket, Self::attribute_kind)?;
+        Ok(Attribute { range: self.since(start), kind })
+    }
+
+    fn attribute_kind(&mut self) -> Parsed<AttributeKind> {
+        let name = self.bump();
+        Ok(match self.text_at(name) {
+            "local" => AttributeKind::Local,
+            "capacity" => AttributeKind::Capacity(self.group(Delimiter::Parenthesis, Self::expr)?),
+            "decreases" => AttributeKind::Decreases(self.group(Delimiter::Parenthesis, Self::expr)?),
+            "usage" => AttributeKind::Usage(self.attribute_arguments()?),
+            "allow" => {
+                let arguments = self.attribute_arguments()?;
+                let words: Vec<TokenId> = arguments.iter().map(|argument| argument.start).collect();
+                AttributeKind::Allow(words)
+            }
+            _ => {
+                self.next = self.end;
+                AttributeKind::Other(name)
+            }
+        })
+    }
+
+    fn attribute_arguments(&mut self) -> Parsed<Vec<Range>> {
+        self.group(Delimiter::Parenthesis, |parser| {
+            parser.separated(|parser| {
+                let start = parser.next;
+                parser.skip_to(&[","]);
+                Ok(parser.since(start))
+            })
+        })
+    }
+}
+
+fn invalid(range: Range, mistake: Diagnostic) -> Statement {
+    Statement { range, attributes: Vec::new(), kind: StatementKind::Invalid(mistake) }
+}
