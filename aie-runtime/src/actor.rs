@@ -47,11 +47,7 @@ impl<A: ActorType> Actor<A> {
 
     #[doc(hidden)]
     #[inline]
-    pub fn __send<Q: Request<A::Message>>(
-        &self,
-        request: Q,
-        site: &'static Site,
-    ) -> impl Future<Output = Q::Output> {
+    pub fn __send<Q: Request<A::Message>>(&self, request: Q, site: &'static Site) -> impl Future<Output = Q::Output> {
         let (message, reply) = request.open();
         send(&self.sender, message, reply, site)
     }
@@ -74,9 +70,7 @@ pub(crate) fn send<M, R>(
         }
         match &mut reply {
             Reply::Immediate(make) => Poll::Ready(make()),
-            Reply::Awaited(reply) => {
-                reply.poll(context, site, Wait::Reply(site, sender.mailbox_id()))
-            }
+            Reply::Awaited(reply) => reply.poll(context, site, Wait::Reply(site, sender.mailbox_id())),
         }
     })
 }
@@ -96,18 +90,13 @@ impl<A: ActorType> Inbox<A> {
     /// Names the handler that the actor is about to run, for errors.
     #[inline]
     pub fn handling(&mut self, handler: &'static Site) {
-        let handling = Handling {
-            handler,
-            mailbox: self.reader.mailbox_id(),
-        };
+        let handling = Handling { handler, mailbox: self.reader.mailbox_id() };
         context::with(|context| context.turn.handling.set(Some(handling)));
     }
 
     /// A handle of this actor, even if no other is left.
     pub fn this(&self) -> Actor<A> {
-        Actor {
-            sender: self.reader.sender(),
-        }
+        Actor { sender: self.reader.sender() }
     }
 }
 
@@ -146,10 +135,7 @@ impl<M> Request<M> for Post<M> {
 /// A request that posts a message with a promise in it, and waits for the promised value.
 #[inline]
 pub fn call<M, R>(message: impl FnOnce(Promise<R>) -> M) -> impl Request<M, Output = R> {
-    Call {
-        message,
-        reply: PhantomData,
-    }
+    Call { message, reply: PhantomData }
 }
 
 struct Call<F, R> {
@@ -169,17 +155,13 @@ impl<M, R, F: FnOnce(Promise<R>) -> M> Request<M> for Call<F, R> {
 
 impl<A: ActorType> Clone for Actor<A> {
     fn clone(&self) -> Self {
-        Self {
-            sender: self.sender.clone(),
-        }
+        Self { sender: self.sender.clone() }
     }
 }
 
 impl<A: ActorType> Vacant for Actor<A> {
     fn vacant() -> Self {
-        Self {
-            sender: Sender::vacant(),
-        }
+        Self { sender: Sender::vacant() }
     }
 }
 

@@ -30,23 +30,12 @@ pub(crate) fn run(poll: &mut dyn FnMut(&mut task::Context<'_>, bool) -> Poll<()>
     let waker = Waker::from(Arc::clone(&parker));
     let nudge = Cell::new(false);
     // The budget of the caller's task would never be refilled, for the same reason.
-    let mut future = pin!(tokio::task::unconstrained(poll_fn(|task| poll(
-        task,
-        nudge.get()
-    ))));
+    let mut future = pin!(tokio::task::unconstrained(poll_fn(|task| poll(task, nudge.get()))));
     let mut patience = FIRST_NUDGE;
-    while future
-        .as_mut()
-        .poll(&mut task::Context::from_waker(&waker))
-        .is_pending()
-    {
+    while future.as_mut().poll(&mut task::Context::from_waker(&waker)).is_pending() {
         let woken = parker.park(inside_runtime.then_some(patience));
         nudge.set(!woken);
-        patience = if woken {
-            FIRST_NUDGE
-        } else {
-            LAST_NUDGE.min(patience * 2)
-        };
+        patience = if woken { FIRST_NUDGE } else { LAST_NUDGE.min(patience * 2) };
     }
 }
 
@@ -83,10 +72,7 @@ impl Parker {
             woken = waited.unwrap_or_else(PoisonError::into_inner).0;
         }
         while !*woken && patience.is_none() {
-            woken = self
-                .changed
-                .wait(woken)
-                .unwrap_or_else(PoisonError::into_inner);
+            woken = self.changed.wait(woken).unwrap_or_else(PoisonError::into_inner);
         }
         std::mem::take(&mut *woken)
     }

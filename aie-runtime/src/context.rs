@@ -163,10 +163,7 @@ impl Context {
         other.scheduler.replace(Some(Arc::clone(scheduler)));
         other.entered_unwinding.set(std::thread::panicking());
         self.swap(&other);
-        Entered {
-            context: self,
-            outer: other,
-        }
+        Entered { context: self, outer: other }
     }
 
     fn swap(&self, other: &Self) {
@@ -186,10 +183,7 @@ impl Context {
 
     #[inline]
     pub(crate) fn key(&self) -> Key {
-        Key {
-            program: self.program.get(),
-            alone: self.alone.get(),
-        }
+        Key { program: self.program.get(), alone: self.alone.get() }
     }
 
     /// See the invariant of [`crate::lock`] before passing `true`.
@@ -201,9 +195,7 @@ impl Context {
     /// No user code may run while this is borrowed, since it might enter another program.
     #[inline]
     pub(crate) fn scheduler(&self) -> Ref<'_, Arc<Scheduler>> {
-        Ref::map(self.scheduler.borrow(), |scheduler| {
-            scheduler.as_ref().expect(OUTSIDE_A_PROGRAM)
-        })
+        Ref::map(self.scheduler.borrow(), |scheduler| scheduler.as_ref().expect(OUTSIDE_A_PROGRAM))
     }
 
     #[inline]
@@ -212,10 +204,7 @@ impl Context {
     }
 
     pub(crate) fn handler_name(&self) -> Option<&'static str> {
-        self.turn
-            .handling
-            .get()
-            .map(|handling| handling.handler.name)
+        self.turn.handling.get().map(|handling| handling.handler.name)
     }
 
     /// Every operation starts with this, so that no loop of them can keep a task for ever.
@@ -268,10 +257,7 @@ impl Context {
 
     /// Until the result is dropped, ends that are dropped count as failed.
     pub(crate) fn failing(&self) -> Failing<'_> {
-        Failing {
-            flag: &self.failing,
-            before: self.failing.replace(true),
-        }
+        Failing { flag: &self.failing, before: self.failing.replace(true) }
     }
 }
 

@@ -121,12 +121,7 @@ impl BlockedThread {
 
 impl Display for BlockedThread {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let Self {
-            thread,
-            place,
-            address,
-            awaited,
-        } = self;
+        let Self { thread, place, address, awaited } = self;
         match thread {
             ThreadName::First => f.write_str("the first thread")?,
             ThreadName::StartedAt(start) => write!(f, "the thread started at {start}")?,
@@ -151,13 +146,7 @@ pub struct Panic {
 
 impl Display for Panic {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{} panicked at {}: {}",
-            Culprit(self.handler),
-            self.place,
-            self.message
-        )
+        write!(f, "{} panicked at {}: {}", Culprit(self.handler), self.place, self.message)
     }
 }
 
@@ -173,23 +162,13 @@ pub struct Failure {
 
 impl Failure {
     pub(crate) fn new(cause: Cause, site: &Site, handler: Option<&'static str>) -> Self {
-        Self {
-            cause: cause.error.into(),
-            place: Place::of(site),
-            handler,
-        }
+        Self { cause: cause.error.into(), place: Place::of(site), handler }
     }
 }
 
 impl Display for Failure {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        write!(
-            f,
-            "{} failed at {}: {}",
-            Culprit(self.handler),
-            self.place,
-            self.cause
-        )
+        write!(f, "{} failed at {}: {}", Culprit(self.handler), self.place, self.cause)
     }
 }
 
@@ -280,10 +259,7 @@ impl Disagreement {
 impl Display for Disagreement {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let (first, second) = self.seeds;
-        write!(
-            f,
-            "the program has different outcomes with seed {first} and seed {second}"
-        )
+        write!(f, "the program has different outcomes with seed {first} and seed {second}")
     }
 }
 

@@ -59,17 +59,8 @@ impl<T> std::panic::RefUnwindSafe for Lock<T> {}
 
 impl<T> Lock<T> {
     pub(crate) fn new(owner: ProgramId, value: T) -> Self {
-        assert!(
-            owner != ProgramId::NONE,
-            "{}",
-            crate::error::OUTSIDE_A_PROGRAM
-        );
-        Self {
-            owner,
-            held: AtomicBool::new(false),
-            tracker: Tracker::default(),
-            value: UnsafeCell::new(value),
-        }
+        assert!(owner != ProgramId::NONE, "{}", crate::error::OUTSIDE_A_PROGRAM);
+        Self { owner, held: AtomicBool::new(false), tracker: Tracker::default(), value: UnsafeCell::new(value) }
     }
 
     /// Gives `None` if the key is another program's.
@@ -100,10 +91,7 @@ impl<T> Lock<T> {
 fn acquire(held: &AtomicBool) {
     const SPINS_BEFORE_YIELDING: u32 = 100;
     let mut spins = 0;
-    while held
-        .compare_exchange(false, true, Acquire, Relaxed)
-        .is_err()
-    {
+    while held.compare_exchange(false, true, Acquire, Relaxed).is_err() {
         while held.load(Relaxed) {
             if spins < SPINS_BEFORE_YIELDING {
                 spins += 1;

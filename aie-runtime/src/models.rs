@@ -21,27 +21,15 @@ use crate::scheduler::Weight;
 use crate::sync::{WORKERS, block_on};
 use crate::{Actor, Error, Program, Promise};
 
-const X: &Site = &Site {
-    file: "models.rs",
-    line: 1,
-    column: 1,
-    name: "x",
-};
-const SETTINGS: Settings = Settings {
-    site: X,
-    divergent: false,
-    diagram: "",
-};
+const X: &Site = &Site { file: "models.rs", line: 1, column: 1, name: "x" };
+const SETTINGS: Settings = Settings { site: X, divergent: false, diagram: "" };
 
 static HEAVY: &ThreadSite = {
     static SITE: ThreadSite = ThreadSite::new(*X);
     &SITE
 };
 static LIGHT: &ThreadSite = {
-    static SITE: ThreadSite = ThreadSite {
-        site: *X,
-        weight: Weight::light(),
-    };
+    static SITE: ThreadSite = ThreadSite { site: *X, weight: Weight::light() };
     &SITE
 };
 
@@ -124,11 +112,7 @@ fn a_full_stream_is_drained_and_closed() {
                 writer.__set(1, X).await;
                 writer.__set(2, X).await;
             });
-            [
-                reader.__next(X).await,
-                reader.__next(X).await,
-                reader.__next(X).await,
-            ]
+            [reader.__next(X).await, reader.__next(X).await, reader.__next(X).await]
         });
         assert_eq!(values.unwrap(), [Some(1), Some(2), None]);
     });
@@ -210,11 +194,7 @@ fn two_helpers_race_to_end_an_instant() {
             let mut younger = older.clone();
             spawn(HEAVY, async move { older.__set(1, X).await });
             spawn(HEAVY, async move { younger.__set(2, X).await });
-            [
-                reader.__next(X).await,
-                reader.__next(X).await,
-                reader.__next(X).await,
-            ]
+            [reader.__next(X).await, reader.__next(X).await, reader.__next(X).await]
         });
         assert_eq!(posts.unwrap(), [Some(1), Some(2), None]);
     });
@@ -259,10 +239,7 @@ fn a_wake_from_outside_races_with_the_poll() {
             thread::spawn(|| waker.wake());
             Poll::Pending
         });
-        assert_eq!(
-            run(async { fork(HEAVY, wait_for_outside).await }).unwrap(),
-            1
-        );
+        assert_eq!(run(async { fork(HEAVY, wait_for_outside).await }).unwrap(), 1);
     });
 }
 
@@ -348,10 +325,7 @@ fn a_call_races_with_the_actor_going_idle_and_with_a_post() {
         let total = run(async {
             let counter = counter(HEAVY);
             let shared = counter.clone();
-            spawn(
-                LIGHT,
-                async move { shared.__send(post(Message::Add), X).await },
-            );
+            spawn(LIGHT, async move { shared.__send(post(Message::Add), X).await });
             counter.__send(call(Message::Total), X).await
         });
         assert_eq!(total.unwrap(), 1);
@@ -360,10 +334,7 @@ fn a_call_races_with_the_actor_going_idle_and_with_a_post() {
 
 /// Starts a counter, and gives the thread of its driver.
 fn serve(divergent: bool) -> (Counter, thread::JoinHandle<bool>) {
-    let settings = Settings {
-        divergent,
-        ..SETTINGS
-    };
+    let settings = Settings { divergent, ..SETTINGS };
     let counter = program(settings, async { counter(LIGHT) });
     let (running, port) = counter.open();
     let driver = thread::spawn(|| block_on(running).is_ok());
@@ -392,14 +363,7 @@ fn a_call_races_with_the_programs_failure() {
         let failing = thread::spawn(|| block_on(failing));
         let total = block_on(counter.port.enter(call(Message::Total)));
         assert!(total.map_or_else(|error| error.to_string().ends_with("failed"), |n| n == 0));
-        assert!(
-            failing
-                .join()
-                .unwrap()
-                .unwrap_err()
-                .to_string()
-                .ends_with("failed")
-        );
+        assert!(failing.join().unwrap().unwrap_err().to_string().ends_with("failed"));
         assert!(!driver.join().unwrap());
     }
     model(0, 2, || fail_and_call(false));

@@ -56,11 +56,7 @@ pub(crate) fn error(context: &Context, payload: Box<dyn Any + Send>, start: &Sit
     };
     // The payload's own `Drop` may panic.
     let _ = catch(|| drop(payload));
-    Error::Panicked(Panic {
-        message,
-        place,
-        handler: context.handler_name(),
-    })
+    Error::Panicked(Panic { message, place, handler: context.handler_name() })
 }
 
 fn message(payload: &(dyn Any + Send)) -> String {

@@ -60,26 +60,10 @@ pub fn local_program<'env, F: Future>(
 
 impl<F, L> Program<F, L> {
     fn new(settings: Settings, first_thread: F, flavour: L, local: bool) -> Self {
-        let Settings {
-            site,
-            divergent,
-            diagram,
-        } = settings;
+        let Settings { site, divergent, diagram } = settings;
         let schedule = Schedule::Fastest;
-        let options = Options {
-            site,
-            divergent,
-            schedule,
-            fast_forward: false,
-            local,
-            blocking: false,
-        };
-        Self {
-            first_thread,
-            flavour,
-            options,
-            diagram,
-        }
+        let options = Options { site, divergent, schedule, fast_forward: false, local, blocking: false };
+        Self { first_thread, flavour, options, diagram }
     }
 
     /// Runs the program on one task, on the pseudo-random schedule that `seed` names.
@@ -113,18 +97,8 @@ impl<F, L> Program<F, L> {
     }
 
     pub(crate) fn map<G>(self, wrap: impl FnOnce(F) -> G) -> Program<G, L> {
-        let Self {
-            first_thread,
-            flavour,
-            options,
-            diagram,
-        } = self;
-        Program {
-            first_thread: wrap(first_thread),
-            flavour,
-            options,
-            diagram,
-        }
+        let Self { first_thread, flavour, options, diagram } = self;
+        Program { first_thread: wrap(first_thread), flavour, options, diagram }
     }
 }
 
@@ -141,9 +115,7 @@ impl<F: Future, L: Flavour> Program<F, L> {
             if nudge {
                 running.remote().nudge();
             }
-            Pin::new(&mut running)
-                .poll(task)
-                .map(|result| outcome = Some(result))
+            Pin::new(&mut running).poll(task).map(|result| outcome = Some(result))
         });
         outcome.expect("a blocking run returns when the program is over")
     }
@@ -154,22 +126,9 @@ impl<F: Future, L: Flavour> IntoFuture for Program<F, L> {
     type IntoFuture = Running<F, L>;
 
     fn into_future(self) -> Running<F, L> {
-        let Self {
-            first_thread,
-            flavour,
-            options,
-            ..
-        } = self;
-        let threads = Threads {
-            first: Some(Box::pin(first_thread)),
-            value: None,
-            flavour,
-        };
-        Running {
-            threads,
-            options,
-            driver: None,
-        }
+        let Self { first_thread, flavour, options, .. } = self;
+        let threads = Threads { first: Some(Box::pin(first_thread)), value: None, flavour };
+        Running { threads, options, driver: None }
     }
 }
 
@@ -193,11 +152,7 @@ impl<F: Future, L: Flavour> Unpin for Running<F, L> {}
 
 impl<F: Future, L: Flavour> Running<F, L> {
     pub(crate) fn remote(&mut self) -> Arc<Remote> {
-        Arc::clone(
-            self.driver
-                .get_or_insert_with(|| Driver::new(self.options))
-                .remote(),
-        )
+        Arc::clone(self.driver.get_or_insert_with(|| Driver::new(self.options)).remote())
     }
 
     fn stop(&mut self, outcome: Result<(), Error>) -> Result<(), Error> {
@@ -220,11 +175,7 @@ impl<F: Future, L: Flavour> Future for Running<F, L> {
             let _ = panic::catch(|| drop(this.threads.value.take()));
             return Poll::Ready(Err(error));
         }
-        Poll::Ready(Ok(this
-            .threads
-            .value
-            .take()
-            .expect("a finished program is not polled again")))
+        Poll::Ready(Ok(this.threads.value.take().expect("a finished program is not polled again")))
     }
 }
 

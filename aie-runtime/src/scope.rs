@@ -31,9 +31,7 @@ struct Inner<'env> {
 
 impl<'env> Scope<'env> {
     pub(crate) fn new() -> Self {
-        Self {
-            inner: Rc::default(),
-        }
+        Self { inner: Rc::default() }
     }
 
     /// Starts a child of the current thread.
@@ -42,11 +40,7 @@ impl<'env> Scope<'env> {
     }
 
     /// Starts a child of the current thread, whose value can be waited for.
-    pub fn fork<T: 'env>(
-        &self,
-        site: &'static ThreadSite,
-        thread: impl Future<Output = T> + 'env,
-    ) -> Joined<T> {
+    pub fn fork<T: 'env>(&self, site: &'static ThreadSite, thread: impl Future<Output = T> + 'env) -> Joined<T> {
         let (thread, joined) = joinable(site, thread);
         self.spawn(site, thread);
         joined
@@ -60,9 +54,7 @@ impl<'env> Scope<'env> {
 
     fn start(&self, site: &'static ThreadSite, body: LocalBody<'env>) {
         context::with(|context| {
-            let (id, play_now) = context
-                .scheduler()
-                .spawn(context, Origin::Spawned(site), None);
+            let (id, play_now) = context.scheduler().spawn(context, Origin::Spawned(site), None);
             self.put(id, body);
             if play_now {
                 Scheduler::play_now(context, id, &mut self.clone());
@@ -85,9 +77,7 @@ impl<'env> Scope<'env> {
 
 impl Residents for Scope<'_> {
     fn poll(&mut self, thread: ThreadId, task: &mut task::Context<'_>) -> Poll<()> {
-        let mut body = self
-            .take(thread)
-            .expect("a local thread is kept by its scope");
+        let mut body = self.take(thread).expect("a local thread is kept by its scope");
         let polled = body.as_mut().poll(task);
         self.put(thread, body);
         polled

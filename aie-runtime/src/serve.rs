@@ -50,9 +50,7 @@ where
     pub async fn start(self) -> Result<Handle<A>, Error> {
         let (running, port) = self.open();
         tokio::spawn(running);
-        Ok(Handle {
-            actor: Arc::new(A::serve(port.await?)),
-        })
+        Ok(Handle { actor: Arc::new(A::serve(port.await?)) })
     }
 
     /// The program, and the port that it will give once it is running.
@@ -68,11 +66,7 @@ where
             let Actor { sender } = first_thread.await;
             let remote = context::with(|context| Arc::clone(&context.scheduler().remote));
             remote.set_serving(true);
-            let door = Arc::new(Door {
-                sender,
-                site,
-                serving: Serving(Arc::clone(&remote)),
-            });
+            let door = Arc::new(Door { sender, site, serving: Serving(Arc::clone(&remote)) });
             remote.call(Box::pin(async move { drop(answer.send(door)) }));
         });
         let mut running = program.into_future();
@@ -107,10 +101,7 @@ impl Drop for Serving {
 
 impl<A: ActorType> Port<A> {
     /// Sends `request` from outside the program. It is queued when the future is first polled.
-    pub fn enter<Q>(
-        &self,
-        request: Q,
-    ) -> impl Future<Output = Result<Q::Output, Error>> + Send + 'static + use<A, Q>
+    pub fn enter<Q>(&self, request: Q) -> impl Future<Output = Result<Q::Output, Error>> + Send + 'static + use<A, Q>
     where
         Q: Request<A::Message> + Send + 'static,
         Q::Output: Send + 'static,
@@ -136,11 +127,7 @@ where
     answered.await.map_err(|_| refusal(remote, door.site))
 }
 
-async fn perform<M, Q: Request<M>>(
-    sender: &Sender<M>,
-    request: Q,
-    site: &'static Site,
-) -> Q::Output {
+async fn perform<M, Q: Request<M>>(sender: &Sender<M>, request: Q, site: &'static Site) -> Q::Output {
     let (message, reply) = request.open();
     if matches!(reply, Reply::Awaited(_)) {
         return send(sender, message, reply, site).await;
@@ -161,14 +148,8 @@ fn instant_ends_well() -> impl Future<Output = ()> {
         if now == instant {
             return context.wait(Wait::Instant);
         }
-        let failed = context
-            .scheduler()
-            .update(context, |state| state.had_failed_by(instant));
-        if failed {
-            context.wait(Wait::Join)
-        } else {
-            Poll::Ready(())
-        }
+        let failed = context.scheduler().update(context, |state| state.had_failed_by(instant));
+        if failed { context.wait(Wait::Join) } else { Poll::Ready(()) }
     })
 }
 
@@ -181,16 +162,12 @@ fn until_refused(mut call: Body, remote: Arc<Remote>) -> Body {
 }
 
 fn refusal(remote: &Remote, site: &Site) -> Error {
-    remote
-        .refusal()
-        .unwrap_or_else(|| Error::Failed(Failure::new(Cause::stopped(), site, None)))
+    remote.refusal().unwrap_or_else(|| Error::Failed(Failure::new(Cause::stopped(), site, None)))
 }
 
 impl<A> Clone for Handle<A> {
     fn clone(&self) -> Self {
-        Self {
-            actor: Arc::clone(&self.actor),
-        }
+        Self { actor: Arc::clone(&self.actor) }
     }
 }
 

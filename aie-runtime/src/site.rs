@@ -29,10 +29,7 @@ pub struct ThreadSite {
 impl ThreadSite {
     /// A site whose threads count as heavy until they have proved light.
     pub const fn new(site: Site) -> Self {
-        Self {
-            site,
-            weight: Weight::unproven(),
-        }
+        Self { site, weight: Weight::unproven() }
     }
 }
 
@@ -61,19 +58,11 @@ impl Place {
     }
 
     pub(crate) fn of(site: &Site) -> Self {
-        Self {
-            file: Cow::Borrowed(site.file),
-            line: site.line,
-            column: site.column,
-        }
+        Self { file: Cow::Borrowed(site.file), line: site.line, column: site.column }
     }
 
     pub(crate) fn of_panic(location: &Location<'_>) -> Self {
-        Self {
-            file: Cow::Owned(location.file().to_owned()),
-            line: location.line(),
-            column: location.column(),
-        }
+        Self { file: Cow::Owned(location.file().to_owned()), line: location.line(), column: location.column() }
     }
 }
 

@@ -18,9 +18,7 @@ pub fn spawn(site: &'static ThreadSite, thread: impl Future<Output = ()> + Send 
 
 fn start(site: &'static ThreadSite, body: Body) {
     context::with(|context| {
-        let (id, play_now) = context
-            .scheduler()
-            .spawn(context, Origin::Spawned(site), Some(body));
+        let (id, play_now) = context.scheduler().spawn(context, Origin::Spawned(site), Some(body));
         if play_now {
             Scheduler::play_now(context, id, &mut Parallel);
         }
@@ -44,13 +42,7 @@ pub(crate) fn joinable<F: Future>(
     thread: F,
 ) -> (impl Future<Output = ()>, Joined<F::Output>) {
     let (promise, value) = Slot::ends();
-    (
-        async move { promise.keep(thread.await) },
-        Joined {
-            value,
-            site: &site.site,
-        },
-    )
+    (async move { promise.keep(thread.await) }, Joined { value, site: &site.site })
 }
 
 /// The value of a forked thread. It is never ready if the thread fails.
@@ -82,11 +74,7 @@ pub async fn join_all<T>(threads: Vec<Joined<T>>) -> Vec<T> {
 
 /// Fails the current thread. The future is never ready: the scheduler drops the thread instead.
 pub fn fail<T>(cause: Cause, site: &'static Site) -> impl Future<Output = T> + Send {
-    Fail {
-        cause: Some(cause),
-        site,
-        output: PhantomData,
-    }
+    Fail { cause: Some(cause), site, output: PhantomData }
 }
 
 struct Fail<T> {

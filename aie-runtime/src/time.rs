@@ -51,25 +51,18 @@ struct Timer {
 
 impl Timer {
     fn new(duration: Duration) -> Self {
-        Self {
-            duration,
-            running: None,
-        }
+        Self { duration, running: None }
     }
 
     fn start(&mut self, context: &Context) {
         self.running.get_or_insert_with(|| {
-            let alarm = (context.scheduler()).update(context, |state| {
-                state.set_alarm(context.thread(), self.duration)
-            });
+            let alarm = (context.scheduler()).update(context, |state| state.set_alarm(context.thread(), self.duration));
             (context.program(), alarm)
         });
     }
 
     fn has_expired(&mut self, context: &Context) -> bool {
-        self.running
-            .take_if(|_| context.turn.signal.take())
-            .is_some()
+        self.running.take_if(|_| context.turn.signal.take()).is_some()
     }
 }
 
@@ -80,9 +73,7 @@ impl Drop for Timer {
         };
         context::with(|context| {
             if context.program() == program {
-                context
-                    .scheduler()
-                    .update(context, |state| state.cancel_alarm(alarm));
+                context.scheduler().update(context, |state| state.cancel_alarm(alarm));
             }
         });
     }

@@ -1,6 +1,11 @@
 //! The conformance cases: each gets its verdict, and each accepted one gives a listed outcome.
 
+#[path = "../support/scratch.rs"]
+mod scratch;
+
+use scratch::Scratch;
 use serde_json::Value;
+use std::fmt::Write;
 
 fn cases() -> Vec<Value> {
     let lines = [include_str!("paper.jsonl"), include_str!("generated.jsonl")].into_iter().flat_map(str::lines);
@@ -24,4 +29,26 @@ fn every_case_gets_its_verdict_and_every_error_a_listed_class() {
         }
     }
     assert!(wrong.is_empty(), "{} wrong:\n\n{}", wrong.len(), wrong.join("\n\n"));
+}
+
+#[test]
+fn every_accepted_case_compiles_and_gives_a_listed_outcome() {
+    const RUNS: usize = 9;
+    let cases = cases();
+    let mut source = format!("#![allow(unused)]\n{}", include_str!("harness.rs"));
+    let mut table = Vec::new();
+    for (index, case) in cases.iter().enumerate().filter(|(_, case)| case["verdict"] == "accept") {
+        let program = case["source"].as_str().unwrap();
+        writeln!(source, "fn case{index}(seed: Option<u64>) -> Run {{ start(aie::aie! {{ {program} }}, seed) }}")
+            .unwrap();
+        // A case without outcomes may diverge.
+        table.extend(case.get("outcomes").map(|_| format!("({index}, case{index})")));
+    }
+    writeln!(source, "const CASES: &[(usize, fn(Option<u64>) -> Run)] = &[{}];", table.join(", ")).unwrap();
+    let output = Scratch::new("conformance", &source).run();
+    assert_eq!(output.lines().count(), RUNS * table.len());
+    for line in output.lines() {
+        let (index, outcome): (usize, Value) = serde_json::from_str(line).unwrap();
+        assert!(cases[index]["outcomes"].as_array().unwrap().contains(&outcome), "{outcome} from {}", cases[index]);
+    }
 }

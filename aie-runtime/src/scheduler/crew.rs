@@ -20,13 +20,7 @@ pub(super) struct Summons {
 
 impl Crew {
     pub(super) fn new(limit: usize) -> Self {
-        Self {
-            limit,
-            helpers: 0,
-            busy: 0,
-            heavy_turns: 0,
-            summons: None,
-        }
+        Self { limit, helpers: 0, busy: 0, heavy_turns: 0, summons: None }
     }
 
     #[inline]

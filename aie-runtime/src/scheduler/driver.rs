@@ -67,18 +67,9 @@ impl Driver {
             remote: Arc::default(),
             site: options.site,
             workers,
-            state: Lock::new(
-                program,
-                State::new(options.schedule, options.divergent, max_helpers),
-            ),
+            state: Lock::new(program, State::new(options.schedule, options.divergent, max_helpers)),
         });
-        Self {
-            scheduler,
-            options,
-            meter: Meter::new(),
-            pace: None,
-            refuses_calls: false,
-        }
+        Self { scheduler, options, meter: Meter::new(), pace: None, refuses_calls: false }
     }
 
     pub(crate) fn remote(&self) -> &Arc<Remote> {
@@ -178,14 +169,7 @@ impl Driver {
     fn step(&mut self, context: &Context, task: &mut task::Context<'_>) -> Step {
         let (over, still, posts, failure, clock, deadline) = self.scheduler.update(context, |s| {
             let failure = s.failure.as_ref().map(|(_, error)| error.clone());
-            (
-                s.over,
-                s.movable == 0,
-                !s.posters.is_empty(),
-                failure,
-                s.clock,
-                s.next_deadline(),
-            )
+            (s.over, s.movable == 0, !s.posters.is_empty(), failure, s.clock, s.next_deadline())
         });
         match failure {
             Some(error) if over => return Step::Over(Err(error)),
@@ -218,9 +202,7 @@ impl Driver {
         };
         match deadline {
             Some(deadline) => self.move_clock(context, deadline, task),
-            None => self
-                .scheduler
-                .update(context, |state| grow_or_end(state, serving)),
+            None => self.scheduler.update(context, |state| grow_or_end(state, serving)),
         }
     }
 
@@ -236,36 +218,23 @@ impl Driver {
         Step::Continue
     }
 
-    fn move_clock(
-        &mut self,
-        context: &Context,
-        deadline: Duration,
-        task: &mut task::Context<'_>,
-    ) -> Step {
-        if self
-            .pace
-            .as_mut()
-            .is_some_and(|pace| pace.poll_until(deadline, task).is_pending())
-        {
+    fn move_clock(&mut self, context: &Context, deadline: Duration, task: &mut task::Context<'_>) -> Step {
+        if self.pace.as_mut().is_some_and(|pace| pace.poll_until(deadline, task).is_pending()) {
             return Step::Park;
         }
         self.pace = None;
-        self.scheduler
-            .update(context, |state| state.move_clock(deadline));
+        self.scheduler.update(context, |state| state.move_clock(deadline));
         Step::Continue
     }
 
     /// Frees the program, which ended with `outcome`. A panic while doing so is a failure too.
-    pub(crate) fn stop(
-        self,
-        outcome: Result<(), Error>,
-        residents: &mut dyn Residents,
-    ) -> Result<(), Error> {
+    pub(crate) fn stop(self, outcome: Result<(), Error>, residents: &mut dyn Residents) -> Result<(), Error> {
         context::with(|context| {
             let _entered = context.enter(&self.scheduler);
-            let refusal = outcome.clone().err().unwrap_or_else(|| {
-                Error::Failed(Failure::new(Cause::stopped(), self.options.site, None))
-            });
+            let refusal = outcome
+                .clone()
+                .err()
+                .unwrap_or_else(|| Error::Failed(Failure::new(Cause::stopped(), self.options.site, None)));
             self.scheduler.refuse_calls(context, &refusal);
             self.remote().forget_driver();
 
@@ -292,9 +261,5 @@ fn grow_or_end(state: &mut State, serving: bool) -> Step {
     if serving && state.calls_from_rust == 0 {
         return Step::Park;
     }
-    Step::Over(
-        state
-            .stuck_report()
-            .map_or(Ok(()), |report| Err(Error::Stuck(report))),
-    )
+    Step::Over(state.stuck_report().map_or(Ok(()), |report| Err(Error::Stuck(report))))
 }

@@ -20,11 +20,7 @@ const SPINS_BETWEEN_LOOKS: u32 = 32;
 
 /// The task of a helper that has already been counted.
 pub(super) fn help(scheduler: Arc<Scheduler>) -> impl Future<Output = ()> + Send {
-    let mut helper = Helper {
-        scheduler,
-        light_turns: 0,
-        counted: true,
-    };
+    let mut helper = Helper { scheduler, light_turns: 0, counted: true };
     async move {
         while helper.counted {
             context::with(|context| helper.run_slice(context));
@@ -58,18 +54,13 @@ impl Helper {
         loop {
             let patient = idle_since.is_none_or(|since| Instant::now() - since < PATIENCE);
             let next = self.scheduler.update(context, |state| {
-                if state.over && !swept {
-                    Next::Sweep
-                } else {
-                    self.next(context, state, patient, code)
-                }
+                if state.over && !swept { Next::Sweep } else { self.next(context, state, patient, code) }
             });
             match next {
                 Next::Play => {
                     idle_since = None;
                     self.scheduler.play_timed(context, code, &mut Parallel);
-                    self.scheduler
-                        .update(context, |state| state.crew.end_helping());
+                    self.scheduler.update(context, |state| state.crew.end_helping());
                     let heavy = context.turn.heavy.get();
                     self.light_turns = if heavy { 0 } else { self.light_turns + 1 };
                     if meter.count(context.turn.operations.get(), true) {
@@ -122,10 +113,7 @@ impl Drop for Helper {
         if !self.counted {
             return;
         }
-        let key = Key {
-            program: self.scheduler.program,
-            alone: false,
-        };
+        let key = Key { program: self.scheduler.program, alone: false };
         let mut state = self.scheduler.open(key);
         state.crew.stop_recruiting();
         state.crew.leave();

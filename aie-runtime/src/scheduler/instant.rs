@@ -63,10 +63,7 @@ impl State {
     }
 
     pub(crate) fn set_alarm(&mut self, thread: ThreadId, after: Duration) -> Alarm {
-        let alarm = Alarm {
-            deadline: self.clock.saturating_add(after),
-            thread,
-        };
+        let alarm = Alarm { deadline: self.clock.saturating_add(after), thread };
         self.alarms.insert(alarm);
         alarm
     }
@@ -92,12 +89,7 @@ impl State {
     /// Step 3. Gives `false` if no writer waits. The writer that is signalled does the doubling.
     pub(super) fn grow_smallest_stream(&mut self) -> Result<bool, Overflow> {
         let mut smallest = None;
-        let Self {
-            writers,
-            threads,
-            order,
-            ..
-        } = self;
+        let Self { writers, threads, order, .. } = self;
         writers.retain(|&id| {
             let thread = &mut threads[id.index()];
             thread.in_writers = false;

@@ -74,11 +74,7 @@ pub(crate) struct Scheduler {
 impl Scheduler {
     /// Changes the state, then calls for whichever tasks the change needs.
     #[inline(always)]
-    pub(crate) fn update<T>(
-        self: &Arc<Self>,
-        context: &Context,
-        change: impl FnOnce(&mut State) -> T,
-    ) -> T {
+    pub(crate) fn update<T>(self: &Arc<Self>, context: &Context, change: impl FnOnce(&mut State) -> T) -> T {
         let mut state = self.open(context.key());
         let result = change(&mut state);
         if state.crew.has_summons() {
@@ -89,9 +85,7 @@ impl Scheduler {
 
     #[inline]
     fn open(&self, key: Key) -> Guard<'_, State> {
-        self.state
-            .open(key)
-            .expect("a scheduler is only used from its own program")
+        self.state.open(key).expect("a scheduler is only used from its own program")
     }
 
     #[cold]
@@ -112,9 +106,7 @@ impl Scheduler {
     /// Counts `thread` as running from now on. The caller is running, so no instant ends between.
     #[inline]
     pub(crate) fn wake(self: &Arc<Self>, context: &Context, thread: ThreadId) {
-        self.update(context, |state| {
-            state.wake(thread, context.turn.heavy.get())
-        });
+        self.update(context, |state| state.wake(thread, context.turn.heavy.get()));
     }
 
     fn start_of(&self, origin: Origin) -> &'static Site {

@@ -24,13 +24,7 @@ pub(super) struct Order {
 
 impl Order {
     pub(super) fn new() -> Self {
-        Self {
-            nodes: vec![Node {
-                previous: END,
-                next: END,
-                label: u64::MAX,
-            }],
-        }
+        Self { nodes: vec![Node { previous: END, next: END, label: u64::MAX }] }
     }
 
     /// `id` is either one that was removed, or the lowest that was never used.
@@ -38,11 +32,7 @@ impl Order {
     pub(super) fn insert_before(&mut self, parent: ThreadId, id: ThreadId) {
         let previous = std::mem::replace(&mut self.nodes[parent.index()].previous, id);
         self.nodes[previous.index()].next = id;
-        let node = Node {
-            previous,
-            next: parent,
-            label: UNLABELLED,
-        };
+        let node = Node { previous, next: parent, label: UNLABELLED };
         match self.nodes.get_mut(id.index()) {
             Some(reused) => *reused = node,
             None => self.nodes.push(node),
@@ -98,21 +88,13 @@ impl Order {
     /// Spreads labels evenly over a stretch around `id`. The longer the stretch, the wider the gaps
     /// that it must leave, which keeps long relabellings rare.
     fn relabel_around(&mut self, id: ThreadId) {
-        let Node {
-            previous: mut before,
-            next: mut after,
-            ..
-        } = self.node(id);
+        let Node { previous: mut before, next: mut after, .. } = self.node(id);
         let mut count = 1;
         let mut reach = 0;
         let (low, gap) = loop {
             count += self.widen(&mut before, reach, |node| node.previous);
             count += self.widen(&mut after, reach, |node| node.next);
-            let low = if before == END {
-                UNLABELLED
-            } else {
-                self.node(before).label
-            };
+            let low = if before == END { UNLABELLED } else { self.node(before).label };
             let gap = (self.node(after).label - low) / (count + 1);
             if gap >= count {
                 break (low, gap);

@@ -15,11 +15,7 @@ pub(super) struct Pace {
 
 impl Pace {
     pub(super) fn starting_from(clock: Duration) -> Self {
-        Self {
-            started: Instant::now(),
-            from: clock,
-            sleep: None,
-        }
+        Self { started: Instant::now(), from: clock, sleep: None }
     }
 
     /// The logical time that the move has got to.
@@ -27,11 +23,7 @@ impl Pace {
         self.from.saturating_add(self.started.elapsed())
     }
 
-    pub(super) fn poll_until(
-        &mut self,
-        deadline: Duration,
-        task: &mut task::Context<'_>,
-    ) -> Poll<()> {
+    pub(super) fn poll_until(&mut self, deadline: Duration, task: &mut task::Context<'_>) -> Poll<()> {
         let remaining = deadline.saturating_sub(self.reached());
         if remaining.is_zero() {
             return Poll::Ready(());

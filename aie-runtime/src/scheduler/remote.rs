@@ -136,11 +136,7 @@ impl Remote {
 
     #[cold]
     pub(super) fn waker(self: &Arc<Self>, thread: ThreadId) -> Waker {
-        Arc::new(ThreadWaker {
-            remote: Arc::clone(self),
-            thread,
-        })
-        .into()
+        Arc::new(ThreadWaker { remote: Arc::clone(self), thread }).into()
     }
 }
 

@@ -35,23 +35,14 @@ fn describe(thread: &Thread) -> Option<BlockedThread> {
         (None, Origin::First) => ThreadName::First,
         (None, Origin::Spawned(start)) => ThreadName::StartedAt(Place::of(&start.site)),
     };
-    Some(BlockedThread {
-        thread,
-        place: Place::of(site),
-        address: site.name,
-        awaited,
-    })
+    Some(BlockedThread { thread, place: Place::of(site), address: site.name, awaited })
 }
 
 fn cycles_of_calls(blocked: &[&Thread]) -> Vec<Vec<&'static str>> {
-    let calls = blocked
-        .iter()
-        .filter_map(|thread| match (thread.handling, thread.wait) {
-            (Some(caller), Wait::Reply(_, callee)) => {
-                Some((caller.mailbox, (caller.handler, callee)))
-            }
-            _ => None,
-        });
+    let calls = blocked.iter().filter_map(|thread| match (thread.handling, thread.wait) {
+        (Some(caller), Wait::Reply(_, callee)) => Some((caller.mailbox, (caller.handler, callee))),
+        _ => None,
+    });
     // An actor waits for one call at most, so each is on one path, which is followed once.
     let mut unvisited: BTreeMap<_, _> = calls.clone().collect();
     let mut cycles = Vec::new();

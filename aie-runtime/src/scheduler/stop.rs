@@ -22,20 +22,13 @@ impl Scheduler {
     /// Drops the threads in thread order, then empties the reclaimed stores. Gives the first panic.
     ///
     /// A thread that is in a poll is left to its helper, which then calls this again.
-    pub(super) fn stop(
-        self: &Arc<Self>,
-        context: &Context,
-        residents: &mut dyn Residents,
-    ) -> Option<Error> {
+    pub(super) fn stop(self: &Arc<Self>, context: &Context, residents: &mut dyn Residents) -> Option<Error> {
         // No thread will run again, so there is no point in closing streams.
         let _failing = context.failing();
         let (threads, stores) = self.update(context, |state| {
             state.over = true;
             state.crew.stop_recruiting();
-            (
-                state.order.iter().collect::<Vec<_>>(),
-                state.reclaimed.clone(),
-            )
+            (state.order.iter().collect::<Vec<_>>(), state.reclaimed.clone())
         });
 
         let mut first_panic = None;
@@ -58,12 +51,7 @@ impl Scheduler {
         first_panic
     }
 
-    fn stop_thread(
-        self: &Arc<Self>,
-        context: &Context,
-        id: ThreadId,
-        residents: &mut dyn Residents,
-    ) -> Option<Error> {
+    fn stop_thread(self: &Arc<Self>, context: &Context, id: ThreadId, residents: &mut dyn Residents) -> Option<Error> {
         let (body, origin) = self.update(context, |state| {
             let thread = state.thread(id);
             if thread.status == Status::Ended {

@@ -28,13 +28,7 @@ pub(super) struct Code {
 impl State {
     /// Moves the thread's code to `code`, which must be empty, and the rest to the context.
     #[inline(always)]
-    pub(super) fn begin_turn(
-        &mut self,
-        context: &Context,
-        id: ThreadId,
-        heavy: bool,
-        code: &mut Code,
-    ) {
+    pub(super) fn begin_turn(&mut self, context: &Context, id: ThreadId, heavy: bool, code: &mut Code) {
         if heavy {
             self.crew.heavy_turns += 1;
             self.recruit();
@@ -74,12 +68,7 @@ impl State {
 impl Scheduler {
     /// Polls the thread and records what became of it.
     #[inline(always)]
-    pub(super) fn play(
-        self: &Arc<Self>,
-        context: &Context,
-        code: &mut Code,
-        residents: &mut dyn Residents,
-    ) {
+    pub(super) fn play(self: &Arc<Self>, context: &Context, code: &mut Code, residents: &mut dyn Residents) {
         let id = context.thread();
         let waker = code.waker.get_or_insert_with(|| self.remote.waker(id));
         let polled = panic::catch(|| {
@@ -115,12 +104,7 @@ impl Scheduler {
 
     /// Plays a turn and adds its time to the weight of its site. Every heavy turn is played so.
     #[inline(never)]
-    pub(super) fn play_timed(
-        self: &Arc<Self>,
-        context: &Context,
-        code: &mut Code,
-        residents: &mut dyn Residents,
-    ) {
+    pub(super) fn play_timed(self: &Arc<Self>, context: &Context, code: &mut Code, residents: &mut dyn Residents) {
         let origin = self.update(context, |state| state.thread(context.thread()).origin);
         let started = Instant::now();
         self.play(context, code, residents);
@@ -147,10 +131,7 @@ impl Scheduler {
                 let origin = self.update(context, |state| state.thread(id).origin);
                 panic::error(context, payload, self.start_of(origin))
             }
-            None => *context
-                .failure
-                .take()
-                .expect("a failed thread leaves its error"),
+            None => *context.failure.take().expect("a failed thread leaves its error"),
         };
         // The thread counts as running until its values are gone, since dropping them can wake
         // others. It has its error already, so a further panic adds nothing.
@@ -168,12 +149,7 @@ impl Scheduler {
     /// If the second result is `true`, the child is not queued, and the caller must pass it to
     /// [`play_now`](Self::play_now).
     #[inline]
-    pub(crate) fn spawn(
-        self: &Arc<Self>,
-        context: &Context,
-        origin: Origin,
-        body: Option<Body>,
-    ) -> (ThreadId, bool) {
+    pub(crate) fn spawn(self: &Arc<Self>, context: &Context, origin: Origin, body: Option<Body>) -> (ThreadId, bool) {
         let turn = &context.turn;
         turn.operations.set(turn.operations.get().saturating_add(1));
         turn.children.set(turn.children.get().saturating_add(1));
@@ -189,10 +165,7 @@ impl Scheduler {
     pub(crate) fn play_now(context: &Context, id: ThreadId, residents: &mut dyn Residents) {
         let scheduler = Arc::clone(&context.scheduler());
         let parent = context.turn.clone();
-        let timed = parent
-            .children
-            .get()
-            .is_multiple_of(NESTED_TURNS_PER_SAMPLE);
+        let timed = parent.children.get().is_multiple_of(NESTED_TURNS_PER_SAMPLE);
         context.turn.nested.set(true);
         let code = &mut Code::default();
         scheduler.update(context, |state| state.begin_turn(context, id, false, code));

@@ -51,8 +51,7 @@ impl Weight {
 
     pub(super) fn record(&self, elapsed: Duration, operations: u32) {
         let before = self.0.load(Relaxed);
-        let after =
-            (i64::from(before) + gain(elapsed, operations.into())).clamp(0, HEAVIEST.into());
+        let after = (i64::from(before) + gain(elapsed, operations.into())).clamp(0, HEAVIEST.into());
         // A model must behave the same in each run, and sites outlive runs.
         if after != i64::from(before) && !cfg!(aie_loom) {
             self.0.store(after as u32, Relaxed);
@@ -72,20 +71,11 @@ pub(super) struct Meter {
 impl Meter {
     pub(super) fn new() -> Self {
         let now = Instant::now();
-        Self {
-            slice_start: now,
-            window_start: now,
-            polls: 0,
-            operations: 0,
-            suspicion: 0,
-        }
+        Self { slice_start: now, window_start: now, polls: 0, operations: 0, suspicion: 0 }
     }
 
     pub(super) fn begin_slice(&mut self) {
-        *self = Self {
-            suspicion: self.suspicion,
-            ..Self::new()
-        };
+        *self = Self { suspicion: self.suspicion, ..Self::new() };
     }
 
     /// Whether the next poll should be timed by itself.

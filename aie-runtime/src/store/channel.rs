@@ -47,13 +47,7 @@ impl<T> Queue<T> {
 impl<T> Channel<T> {
     /// A channel with one writing end.
     pub(super) fn new(capacity: usize, posts: Option<Box<Posts>>, site: &'static Site) -> Self {
-        let queue = Queue {
-            values: VecDeque::new(),
-            reader: None,
-            writer: None,
-            capacity,
-            posts,
-        };
+        let queue = Queue { values: VecDeque::new(), reader: None, writer: None, capacity, posts };
         context::with(|context| Self {
             queue: Lock::new(context.program(), queue),
             fate: Fate::default(),
@@ -82,12 +76,7 @@ impl<T> Channel<T> {
 
     /// Takes the next value, or `None` after the last.
     #[inline]
-    pub(super) fn poll_next(
-        end: &Option<Arc<Self>>,
-        context: &Context,
-        site: &Site,
-        wait: Wait,
-    ) -> Poll<Option<T>> {
+    pub(super) fn poll_next(end: &Option<Arc<Self>>, context: &Context, site: &Site, wait: Wait) -> Poll<Option<T>> {
         let (channel, mut queue) = ready!(Self::begin(end, context, site));
         if (queue.values.len() > queue.staged() || channel.deliver_to_self(context, &mut queue))
             && let Some(value) = queue.values.pop_front()
@@ -143,11 +132,7 @@ impl<T> Channel<T> {
             if context.is_failing() || self.writers.fetch_sub(1, AcqRel) > 1 {
                 return;
             }
-            match self
-                .queue
-                .open(context.key())
-                .map(|mut queue| queue.reader.take())
-            {
+            match self.queue.open(context.key()).map(|mut queue| queue.reader.take()) {
                 Some(reader) => context.wake(reader),
                 None => self.remote.report_dropped_end(),
             }
@@ -185,7 +170,6 @@ impl<T> Clear for Channel<T> {
 
 impl<T> Drop for Channel<T> {
     fn drop(&mut self) {
-        self.fate
-            .discard(std::mem::take(&mut self.queue.get_mut().values));
+        self.fate.discard(std::mem::take(&mut self.queue.get_mut().values));
     }
 }

@@ -34,14 +34,9 @@ opaque_debug!(Sender);
 
 /// A mailbox that delivers at the end of each instant, or else as posts arrive.
 pub fn mailbox<T>(as_they_arrive: bool, site: &'static Site) -> (Sender<T>, Reader<T>) {
-    let posts = Box::new(Posts {
-        as_they_arrive,
-        ..Posts::default()
-    });
+    let posts = Box::new(Posts { as_they_arrive, ..Posts::default() });
     let channel = Some(Arc::new(Channel::new(usize::MAX, Some(posts), site)));
-    let reader = Reader {
-        channel: channel.clone(),
-    };
+    let reader = Reader { channel: channel.clone() };
     (Sender { channel }, reader)
 }
 
@@ -78,11 +73,7 @@ impl Posts {
     pub(super) fn count_taken(&mut self) -> Option<ThreadId> {
         self.taken += 1;
         let &(number, _) = self.watchers.front()?;
-        if number <= self.taken {
-            self.pop_watcher()
-        } else {
-            None
-        }
+        if number <= self.taken { self.pop_watcher() } else { None }
     }
 
     pub(super) fn pop_watcher(&mut self) -> Option<ThreadId> {
@@ -94,10 +85,7 @@ impl Posts {
     /// The posters are all alive, since none goes on before its message has been delivered.
     fn sort(&mut self, context: &Context, swap: &mut dyn FnMut(usize, usize)) {
         let posters = &mut self.posters;
-        if !context
-            .scheduler()
-            .update(context, |state| state.sort(posters))
-        {
+        if !context.scheduler().update(context, |state| state.sort(posters)) {
             return;
         }
         // Each entry now has the index that its message must come from. Follow each cycle.
@@ -127,12 +115,7 @@ impl<T> Channel<T> {
     /// Lets the reader have the messages of an instant that has ended. Gives whether there were any.
     #[inline(never)]
     pub(super) fn deliver(&self, context: &Context, queue: &mut Queue<T>) -> bool {
-        let Queue {
-            values,
-            posts: Some(posts),
-            ..
-        } = queue
-        else {
+        let Queue { values, posts: Some(posts), .. } = queue else {
             return false;
         };
         if !posts.are_due(context) {
@@ -140,9 +123,7 @@ impl<T> Channel<T> {
         }
         if posts.staged() > 1 {
             let start = values.len() - posts.staged();
-            posts.sort(context, &mut |left, right| {
-                values.swap(start + left, start + right)
-            });
+            posts.sort(context, &mut |left, right| values.swap(start + left, start + right));
         }
         posts.forget_staged();
         self.delivered_in.store(context.turn.instant.get(), Release);
@@ -152,10 +133,7 @@ impl<T> Channel<T> {
 
 #[inline]
 pub(super) fn id_of<T>(end: &Option<Arc<Channel<T>>>) -> MailboxId {
-    MailboxId(
-        end.as_ref()
-            .map_or(0, |channel| Arc::as_ptr(channel).addr()),
-    )
+    MailboxId(end.as_ref().map_or(0, |channel| Arc::as_ptr(channel).addr()))
 }
 
 /// How far a post has got.
@@ -168,10 +146,7 @@ pub(crate) struct Posting<T> {
 impl<T> Posting<T> {
     #[inline]
     pub(crate) fn new(message: T) -> Self {
-        Self {
-            message: Some(message),
-            done_in: 0,
-        }
+        Self { message: Some(message), done_in: 0 }
     }
 }
 
@@ -180,9 +155,7 @@ impl<T> Sender<T> {
         if let Some(channel) = channel {
             channel.add_writer();
         }
-        Self {
-            channel: channel.clone(),
-        }
+        Self { channel: channel.clone() }
     }
 
     #[doc(hidden)]
@@ -209,21 +182,13 @@ impl<T> Sender<T> {
             return context.wait(Wait::Instant);
         }
         match &self.channel {
-            Some(channel) if channel.delivered_in.load(Acquire) >= posting.done_in => {
-                Poll::Ready(())
-            }
+            Some(channel) if channel.delivered_in.load(Acquire) >= posting.done_in => Poll::Ready(()),
             _ => self.deliver(context, site),
         }
     }
 
     #[inline]
-    fn stage(
-        &self,
-        context: &Context,
-        posting: &mut Posting<T>,
-        site: &Site,
-        is_call: bool,
-    ) -> Poll<()> {
+    fn stage(&self, context: &Context, posting: &mut Posting<T>, site: &Site, is_call: bool) -> Poll<()> {
         let (channel, mut queue) = ready!(Channel::begin(&self.channel, context, site));
         let delivered = queue.parts().1.are_due(context) && channel.deliver(context, &mut queue);
         let (values, posts) = queue.parts();
@@ -233,9 +198,7 @@ impl<T> Sender<T> {
         if posts.as_they_arrive {
             return post_now(channel, queue, context);
         }
-        posts
-            .posters
-            .push((context.thread(), posts.staged() as u32));
+        posts.posters.push((context.thread(), posts.staged() as u32));
         posts.staged_in = context.turn.instant.get();
         posting.done_in = posts.staged_in + 1;
         if delivered {
@@ -243,9 +206,7 @@ impl<T> Sender<T> {
         } else if is_call && let Some(actor) = queue.reader.take() {
             // The actor is idle, so it can be the one to resume and deliver. That saves a turn.
             drop(queue);
-            context
-                .scheduler()
-                .update(context, |state| state.wake_when_instant_ends(actor));
+            context.scheduler().update(context, |state| state.wake_when_instant_ends(actor));
             return Poll::Ready(());
         }
         context.wait(Wait::Instant)
@@ -278,10 +239,7 @@ impl<T> Sender<T> {
                 return Poll::Ready(());
             }
             // A message has one watcher, its poster, which may be in the list already.
-            if let Err(index) = posts
-                .watchers
-                .binary_search_by_key(&number, |watcher| watcher.0)
-            {
+            if let Err(index) = posts.watchers.binary_search_by_key(&number, |watcher| watcher.0) {
                 posts.watchers.insert(index, (number, context.thread()));
             }
             context.wait(Wait::Read(site))
@@ -296,11 +254,7 @@ impl<T> Sender<T> {
 
 /// Completes the post of the last message in the queue, without waiting for the instant's end.
 #[inline(never)]
-fn post_now<T>(
-    channel: &Channel<T>,
-    mut queue: Guard<'_, Queue<T>>,
-    context: &Context,
-) -> Poll<()> {
+fn post_now<T>(channel: &Channel<T>, mut queue: Guard<'_, Queue<T>>, context: &Context) -> Poll<()> {
     let (values, posts) = queue.parts();
     let held_back = values.len() >= MAX_RUN_AHEAD;
     if held_back {
@@ -308,11 +262,7 @@ fn post_now<T>(
         posts.watchers.push_back((number, context.thread()));
     }
     channel.publish(context, queue);
-    if held_back {
-        context.wait(Wait::Instant)
-    } else {
-        Poll::Ready(())
-    }
+    if held_back { context.wait(Wait::Instant) } else { Poll::Ready(()) }
 }
 
 impl<T> Clone for Sender<T> {

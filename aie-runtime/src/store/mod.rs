@@ -28,11 +28,7 @@ use crate::site::Site;
 /// Fails a thread that works an end which is vacant, or is another program's.
 #[cold]
 fn misuse<T>(context: &Context, vacant: bool, site: &Site) -> Poll<T> {
-    let cause = if vacant {
-        Cause::released
-    } else {
-        Cause::another_program
-    };
+    let cause = if vacant { Cause::released } else { Cause::another_program };
     context.fail(cause(site), site)
 }
 

@@ -35,8 +35,7 @@ struct Readers {
 impl Readers {
     fn join(&mut self, ticket: &mut Option<u64>, thread: ThreadId) {
         self.tickets += 1;
-        self.waiting
-            .insert(*ticket.get_or_insert(self.tickets), thread);
+        self.waiting.insert(*ticket.get_or_insert(self.tickets), thread);
     }
 
     fn leave(&mut self, ticket: u64) {
@@ -52,10 +51,7 @@ impl<T> Shelf<T> {
     fn new() -> Arc<Self> {
         Arc::new(Self {
             owner: context::with(Context::program),
-            contents: Mutex::new(Contents {
-                values: VecDeque::new(),
-                readers: Readers::default(),
-            }),
+            contents: Mutex::new(Contents { values: VecDeque::new(), readers: Readers::default() }),
             fate: Fate::default(),
         })
     }
@@ -83,10 +79,7 @@ impl<T> Shelf<T> {
         site: &'static Site,
         read: fn(&mut VecDeque<T>, Option<usize>) -> Option<T>,
     ) -> impl Future<Output = T> {
-        let mut reading = Reading {
-            shelf: self,
-            ticket: None,
-        };
+        let mut reading = Reading { shelf: self, ticket: None };
         operation(move |context| {
             ready!(context.checkpoint());
             if self.owner != context.program() {
@@ -94,11 +87,7 @@ impl<T> Shelf<T> {
             }
             let mut contents = lock(&self.contents);
             let count = contents.values.len();
-            let choose = || {
-                context
-                    .scheduler()
-                    .update(context, |state| state.choose(count))
-            };
+            let choose = || context.scheduler().update(context, |state| state.choose(count));
             let choice = if count > 1 { choose() } else { None };
             match read(&mut contents.values, choice) {
                 Some(value) => Poll::Ready(value),
@@ -154,9 +143,7 @@ fn take<T>(values: &mut VecDeque<T>, choice: Option<usize>) -> Option<T> {
 }
 
 fn copy<T: Clone>(values: &mut VecDeque<T>, choice: Option<usize>) -> Option<T> {
-    choice
-        .map_or(values.back(), |index| values.get(index))
-        .cloned()
+    choice.map_or(values.back(), |index| values.get(index)).cloned()
 }
 
 macro_rules! address {

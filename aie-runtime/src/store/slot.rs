@@ -47,14 +47,8 @@ struct Contents<T> {
 impl<T> SlotStore<T> {
     #[inline]
     fn new() -> Arc<Self> {
-        let contents = Contents {
-            value: None,
-            reader: None,
-        };
-        Arc::new(Self {
-            contents: Lock::new(context::with(Context::program), contents),
-            fate: Fate::default(),
-        })
+        let contents = Contents { value: None, reader: None };
+        Arc::new(Self { contents: Lock::new(context::with(Context::program), contents), fate: Fate::default() })
     }
 
     /// Takes `value` and gives `true`, unless the slot is another program's.
@@ -76,12 +70,7 @@ impl<T> SlotStore<T> {
     }
 
     #[inline]
-    fn poll_set(
-        store: Option<&Self>,
-        context: &Context,
-        value: &mut Option<T>,
-        site: &Site,
-    ) -> Poll<()> {
+    fn poll_set(store: Option<&Self>, context: &Context, value: &mut Option<T>, site: &Site) -> Poll<()> {
         ready!(context.checkpoint());
         if store.is_some_and(|store| store.put(context, value)) {
             Poll::Ready(())
@@ -109,10 +98,7 @@ impl<T> SlotStore<T> {
 impl<T> Clear for SlotStore<T> {
     fn clear(&self) {
         let key = context::with(Context::key);
-        let value = self
-            .contents
-            .open(key)
-            .and_then(|mut contents| contents.value.take());
+        let value = self.contents.open(key).and_then(|mut contents| contents.value.take());
         self.fate.discard(value);
     }
 }
@@ -131,59 +117,42 @@ impl<T> Slot<T> {
     #[expect(clippy::new_without_default, reason = "it only works inside a program")]
     #[inline]
     pub fn new() -> Self {
-        Self {
-            store: Some(SlotStore::new()),
-        }
+        Self { store: Some(SlotStore::new()) }
     }
 
     /// The right to write.
     pub fn promise(mut self) -> Promise<T> {
-        Promise {
-            store: self.store.take(),
-        }
+        Promise { store: self.store.take() }
     }
 
     /// The right to read.
     pub fn pending(mut self) -> Pending<T> {
-        Pending {
-            store: self.store.take(),
-        }
+        Pending { store: self.store.take() }
     }
 
     #[inline]
     pub(crate) fn ends() -> (Promise<T>, Pending<T>) {
         let store = Some(SlotStore::new());
-        (
-            Promise {
-                store: store.clone(),
-            },
-            Pending { store },
-        )
+        (Promise { store: store.clone() }, Pending { store })
     }
 
     /// Writes the value.
     #[inline]
     pub fn __set(&self, value: T, site: &'static Site) -> impl Future<Output = ()> {
         let mut value = Some(value);
-        operation(move |context| {
-            SlotStore::poll_set(self.store.as_deref(), context, &mut value, site)
-        })
+        operation(move |context| SlotStore::poll_set(self.store.as_deref(), context, &mut value, site))
     }
 
     /// Waits for the value and takes it.
     #[inline]
     pub fn __get(&self, site: &'static Site) -> impl Future<Output = T> {
-        operation(move |context| {
-            SlotStore::poll_get(self.store.as_deref(), context, site, Wait::Read(site))
-        })
+        operation(move |context| SlotStore::poll_get(self.store.as_deref(), context, site, Wait::Read(site)))
     }
 }
 
 impl<T> Clone for Slot<T> {
     fn clone(&self) -> Self {
-        Self {
-            store: self.store.clone(),
-        }
+        Self { store: self.store.clone() }
     }
 }
 
@@ -211,9 +180,7 @@ impl<T> Promise<T> {
     #[inline]
     pub fn __set(self, value: T, site: &'static Site) -> impl Future<Output = ()> {
         let mut value = Some(value);
-        operation(move |context| {
-            SlotStore::poll_set(self.store.as_deref(), context, &mut value, site)
-        })
+        operation(move |context| SlotStore::poll_set(self.store.as_deref(), context, &mut value, site))
     }
 
     /// Writes without a chance to yield, for a promise that cannot have left its program.
@@ -234,12 +201,7 @@ impl<T> Pending<T> {
 
     #[inline]
     pub(crate) fn poll(&mut self, context: &Context, site: &Site, wait: Wait) -> Poll<T> {
-        let value = ready!(SlotStore::poll_get(
-            self.store.as_deref(),
-            context,
-            site,
-            wait
-        ));
+        let value = ready!(SlotStore::poll_get(self.store.as_deref(), context, site, wait));
         self.store = None;
         Poll::Ready(value)
     }

@@ -31,12 +31,7 @@ opaque_debug!(Writer, Reader);
 /// A stream whose writer waits while it holds `capacity` values. Its buffer grows on demand.
 pub fn stream<T>(capacity: usize, site: &'static Site) -> (Writer<T>, Reader<T>) {
     let channel = Some(Arc::new(Channel::new(capacity.max(1), None, site)));
-    (
-        Writer {
-            channel: channel.clone(),
-        },
-        Reader { channel },
-    )
+    (Writer { channel: channel.clone() }, Reader { channel })
 }
 
 impl<T> Writer<T> {
@@ -69,12 +64,10 @@ impl<T> Reader<T> {
     #[doc(hidden)]
     #[inline]
     pub fn __get(&mut self, site: &'static Site) -> impl Future<Output = T> {
-        operation(
-            move |context| match ready!(self.poll_next(context, site, Wait::Read(site))) {
-                Some(value) => Poll::Ready(value),
-                None => context.wait(Wait::Closed(site)),
-            },
-        )
+        operation(move |context| match ready!(self.poll_next(context, site, Wait::Read(site))) {
+            Some(value) => Poll::Ready(value),
+            None => context.wait(Wait::Closed(site)),
+        })
     }
 
     #[doc(hidden)]

@@ -5,10 +5,7 @@ fn joined_posts_are_handled_left_to_right() {
     let balance = outcome(|| async {
         let account = account(1);
         let (left, right) = (account.clone(), account.clone());
-        let deposit = fork(
-            here!(),
-            async move { tell(&left, Message::Deposit(10)).await },
-        );
+        let deposit = fork(here!(), async move { tell(&left, Message::Deposit(10)).await });
         let double = fork(here!(), async move { tell(&right, Message::Double).await });
         join_all(vec![deposit, double]).await;
         total(&account).await
@@ -33,9 +30,7 @@ fn an_actor_ends_only_after_posts_to_itself() {
 #[test]
 fn an_idle_actors_state_is_dropped_with_the_program() {
     let token = Token::default();
-    let _handle = aie(async { account_with(false, 0, token.clone()) })
-        .run()
-        .unwrap();
+    let _handle = aie(async { account_with(false, 0, token.clone()) }).run().unwrap();
     assert_eq!(token.clones(), 0);
 }
 

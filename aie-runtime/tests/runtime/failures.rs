@@ -9,26 +9,15 @@ fn a_panic_has_its_own_place_and_outranks_stuck() {
         spawn(here!(), async { panic!("no {}", "value") });
         Slot::<()>::new().__get(X).await;
     });
-    assert_eq!(
-        error,
-        Err(format!(
-            "a thread panicked at {}:{line}:32: no value",
-            file!()
-        ))
-    );
+    assert_eq!(error, Err(format!("a thread panicked at {}:{line}:32: no value", file!())));
 }
 
 #[test]
 fn a_panic_that_skips_the_hook_is_placed_at_its_thread() {
     let error = outcome(|| async {
-        spawn(here!(9), async {
-            std::panic::resume_unwind(Box::new("quiet"))
-        });
+        spawn(here!(9), async { std::panic::resume_unwind(Box::new("quiet")) });
     });
-    assert_eq!(
-        error.unwrap_err(),
-        "a thread panicked at test.rs:9:1: quiet"
-    );
+    assert_eq!(error.unwrap_err(), "a thread panicked at test.rs:9:1: quiet");
 }
 
 #[test]
@@ -45,18 +34,13 @@ fn the_first_failure_in_thread_order_wins_however_late() {
         spawn(here!(), fail_with("younger child"));
         fail_with("first thread").await;
     });
-    assert_eq!(
-        error.unwrap_err(),
-        "a thread failed at test.rs:1:1: grandchild"
-    );
+    assert_eq!(error.unwrap_err(), "a thread failed at test.rs:1:1: grandchild");
 }
 
 #[test]
 fn a_failure_exposes_its_cause() {
     let cause = "x".parse::<u8>().unwrap_err();
-    let error = aie(fail::<()>(Cause::error(cause.clone().into()), X))
-        .run()
-        .unwrap_err();
+    let error = aie(fail::<()>(Cause::error(cause.clone().into()), X)).run().unwrap_err();
     assert_eq!(error.source().unwrap().downcast_ref(), Some(&cause));
 }
 
@@ -65,10 +49,7 @@ fn a_failure_stops_a_divergent_program() {
     let make = || {
         program(DIVERGENT, async {
             let (mut writer, mut reader) = stream(1, X);
-            spawn(
-                here!(),
-                async move { while reader.__next(X).await.is_some() {} },
-            );
+            spawn(here!(), async move { while reader.__next(X).await.is_some() {} });
             spawn(here!(), fail_with("stop"));
             loop {
                 writer.__set((), X).await;
@@ -76,10 +57,7 @@ fn a_failure_stops_a_divergent_program() {
         })
     };
     for runtime in [one_thread(), two_workers()] {
-        assert!(matches!(
-            runtime.block_on(make().into_future()),
-            Err(Error::Failed(_))
-        ));
+        assert!(matches!(runtime.block_on(make().into_future()), Err(Error::Failed(_))));
     }
 }
 
@@ -87,11 +65,7 @@ fn a_failure_stops_a_divergent_program() {
 fn a_join_never_returns_from_a_failed_branch() {
     let log = Log::default();
     let error = outcome(|| async {
-        join_all(vec![
-            fork(here!(), async {}),
-            fork(here!(), fail_with("branch")),
-        ])
-        .await;
+        join_all(vec![fork(here!(), async {}), fork(here!(), fail_with("branch"))]).await;
         log.push(1);
     });
     assert!(error.unwrap_err().ends_with("branch"));
@@ -105,11 +79,7 @@ fn a_panic_in_a_handler_names_it() {
         tell(&account, Message::Run(Box::new(|| panic!("overdrawn")))).await;
         total(&account).await
     });
-    assert!(
-        error
-            .unwrap_err()
-            .starts_with("the handler `Account::other` panicked at ")
-    );
+    assert!(error.unwrap_err().starts_with("the handler `Account::other` panicked at "));
 }
 
 #[test]
@@ -135,16 +105,9 @@ fn an_end_of_another_program_fails_the_thread() {
         aie(writer.__set(1, X)).run().unwrap_err(),
         aie(reader.__next(X)).run().unwrap_err(),
         aie(pending.__get(X)).run().unwrap_err(),
-        aie(async { account.__send(call(Message::Total), X).await })
-            .run()
-            .unwrap_err(),
+        aie(async { account.__send(call(Message::Total), X).await }).run().unwrap_err(),
     ];
     for error in errors {
-        assert!(
-            error
-                .to_string()
-                .ends_with("`x` belongs to another program"),
-            "{error}"
-        );
+        assert!(error.to_string().ends_with("`x` belongs to another program"), "{error}");
     }
 }

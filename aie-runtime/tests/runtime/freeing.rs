@@ -33,14 +33,8 @@ fn a_time_out_cancels_everything() {
         runtime.block_on(async {
             for seed in 0..100 {
                 let program = program(DIVERGENT, busy_for_ever(token.clone()));
-                let program = if seed % 2 == 0 {
-                    program
-                } else {
-                    program.__shuffle(seed)
-                };
-                tokio::time::timeout(Duration::from_millis(1), program)
-                    .await
-                    .unwrap_err();
+                let program = if seed % 2 == 0 { program } else { program.__shuffle(seed) };
+                tokio::time::timeout(Duration::from_millis(1), program).await.unwrap_err();
             }
             eventually(|| token.clones() == 0 && runtime.metrics().num_alive_tasks() == 0).await;
         });
@@ -64,18 +58,8 @@ fn reclaimed_cycles_are_freed() {
         reclaim(&constant);
         reclaim(&reader);
         slot.__set(Box::new((slot.clone(), token.clone())), X).await;
-        constant
-            .__set(Box::new((constant.clone(), token.clone())), X)
-            .await;
-        writer
-            .__set(
-                Knot {
-                    _reader: reader,
-                    _token: token.clone(),
-                },
-                X,
-            )
-            .await;
+        constant.__set(Box::new((constant.clone(), token.clone())), X).await;
+        writer.__set(Knot { _reader: reader, _token: token.clone() }, X).await;
         before
     });
     assert_eq!((left, token.clones()), (Ok(0), 0));
@@ -91,11 +75,7 @@ fn a_local_program_frees_its_threads_and_cycles() {
     let program = local_program(SETTINGS, |scope| async move {
         let slot = Slot::<Box<dyn Anything>>::new();
         scope.reclaim(&slot);
-        slot.__set(
-            Box::new((slot.clone(), scope.clone(), Rc::clone(borrowed))),
-            X,
-        )
-        .await;
+        slot.__set(Box::new((slot.clone(), scope.clone(), Rc::clone(borrowed))), X).await;
         let held = (scope.clone(), Rc::clone(borrowed));
         scope.spawn(here!(), async move {
             let _held = held;

@@ -10,9 +10,7 @@ fn posts_arrive_instant_by_instant_in_thread_order() {
             let mut sender = sender.clone();
             spawn(here!(), async move {
                 let mut child = sender.clone();
-                spawn(here!(), async move {
-                    child.__set(format!("{name}-child"), X).await
-                });
+                spawn(here!(), async move { child.__set(format!("{name}-child"), X).await });
                 sender.__set(format!("{name}1"), X).await;
                 sender.__set(format!("{name}2"), X).await;
             });
@@ -45,14 +43,7 @@ fn thread_order_holds_down_a_long_chain() {
         link(1, mailbox(false, X).0, last);
         drain(depths).await
     });
-    assert!(
-        chain
-            .fast_forward()
-            .run()
-            .unwrap()
-            .into_iter()
-            .eq((1..=DEPTH).rev())
-    );
+    assert!(chain.fast_forward().run().unwrap().into_iter().eq((1..=DEPTH).rev()));
 }
 
 #[test]
@@ -85,9 +76,7 @@ fn a_reader_that_timed_out_does_not_swallow_a_bags_wake() {
     let value = outcome(|| async {
         let bag = Bag::new();
         let (impatient, patient) = (bag.clone(), bag.clone());
-        spawn(here!(), async move {
-            assert_eq!(within(HOUR, impatient.__get(X)).await, None)
-        });
+        spawn(here!(), async move { assert_eq!(within(HOUR, impatient.__get(X)).await, None) });
         settle().await;
         let reading = fork(here!(), async move { patient.__get(X).await });
         pause(HOUR).await;

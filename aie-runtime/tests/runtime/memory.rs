@@ -30,9 +30,7 @@ unsafe impl GlobalAlloc for Counting {
 }
 
 fn run<T>(first_thread: impl Future<Output = T>) -> T {
-    one_thread()
-        .block_on(aie(first_thread).into_future())
-        .unwrap()
+    one_thread().block_on(aie(first_thread).into_future()).unwrap()
 }
 
 #[test]
@@ -89,9 +87,7 @@ fn an_idle_thread_is_about_as_small_as_an_idle_task() {
         for _ in 0..COUNT {
             let (input, output) = (Slot::<u64>::new(), Slot::new());
             ends.push((input.clone(), output.clone()));
-            spawn(here!(), async move {
-                output.__set(input.__get(X).await, X).await
-            });
+            spawn(here!(), async move { output.__set(input.__get(X).await, X).await });
         }
         settle().await;
         let bytes = BYTES.get() - before;
@@ -111,8 +107,5 @@ fn an_idle_thread_is_about_as_small_as_an_idle_task() {
         }
         (BYTES.get() - before) / COUNT
     });
-    assert!(
-        4 * thread <= 5 * task,
-        "{thread} bytes a thread, and {task} a task"
-    );
+    assert!(4 * thread <= 5 * task, "{thread} bytes a thread, and {task} a task");
 }

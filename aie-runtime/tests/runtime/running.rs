@@ -29,12 +29,7 @@ fn run_works_outside_and_inside_runtimes() {
     assert_eq!(run_with_tokio(), 3);
     for runtime in [one_thread(), two_workers()] {
         assert_eq!(runtime.block_on(async { run_with_tokio() }), 3);
-        assert_eq!(
-            runtime
-                .block_on(runtime.spawn(async { run_with_tokio() }))
-                .unwrap(),
-            3
-        );
+        assert_eq!(runtime.block_on(runtime.spawn(async { run_with_tokio() })).unwrap(), 3);
     }
 }
 
@@ -42,9 +37,7 @@ fn run_works_outside_and_inside_runtimes() {
 fn run_works_in_more_threads_than_there_are_workers() {
     let count = 2 * std::thread::available_parallelism().unwrap().get();
     let program = aie(async {
-        let threads = (0..count)
-            .map(|_| fork(here!(), async { run_with_tokio() }))
-            .collect();
+        let threads = (0..count).map(|_| fork(here!(), async { run_with_tokio() })).collect();
         run_with_tokio();
         join_all(threads).await
     });
@@ -60,12 +53,7 @@ fn a_new_thread_runs_beside_its_parent() {
         barrier.wait().is_leader() != child.await
     });
     let runtime = two_workers();
-    assert!(
-        runtime
-            .block_on(runtime.spawn(program.into_future()))
-            .unwrap()
-            .unwrap()
-    );
+    assert!(runtime.block_on(runtime.spawn(program.into_future())).unwrap().unwrap());
 }
 
 #[test]
@@ -85,11 +73,7 @@ fn a_light_site_that_turns_heavy_leaves_the_driver() {
         join_all((0..64).map(|_| job(1)).collect()).await
     });
     let os_threads = two_workers().block_on(program.into_future()).unwrap();
-    assert!(
-        os_threads
-            .iter()
-            .any(|&id| id != std::thread::current().id())
-    );
+    assert!(os_threads.iter().any(|&id| id != std::thread::current().id()));
 }
 
 #[test]
@@ -97,10 +81,7 @@ fn a_program_needs_no_runtime_until_it_moves_the_clock() {
     let mut running = aie(async { total(&account(5)).await }).into_future();
     let task = &mut std::task::Context::from_waker(std::task::Waker::noop());
     let mut polls = std::iter::repeat_with(|| std::pin::Pin::new(&mut running).poll(task));
-    assert!(matches!(
-        polls.find(|polled| polled.is_ready()),
-        Some(std::task::Poll::Ready(Ok(5)))
-    ));
+    assert!(matches!(polls.find(|polled| polled.is_ready()), Some(std::task::Poll::Ready(Ok(5)))));
 }
 
 #[test]
@@ -140,11 +121,7 @@ fn a_seed_fixes_the_schedule_and_seeds_differ() {
     };
     assert!((0..20).all(|seed| trace(seed) == trace(seed)));
     let traces: BTreeSet<_> = (0..200).map(trace).collect();
-    assert_eq!(
-        traces.len(),
-        6,
-        "every interleaving of two threads of two steps"
-    );
+    assert_eq!(traces.len(), 6, "every interleaving of two threads of two steps");
 }
 
 #[test]
@@ -172,10 +149,7 @@ fn explore_finds_the_choice_among_stored_values() {
         })
     };
     let (first, second) = explore(20, from_bag).unwrap_err().seeds();
-    assert_ne!(
-        from_bag().seed(first).run().unwrap(),
-        from_bag().seed(second).run().unwrap()
-    );
+    assert_ne!(from_bag().seed(first).run().unwrap(), from_bag().seed(second).run().unwrap());
 
     let from_pool = || {
         aie(async {
@@ -186,10 +160,7 @@ fn explore_finds_the_choice_among_stored_values() {
         })
     };
     assert!(explore(20, from_pool).is_err());
-    assert!(matches!(
-        explore(20, || aie(fail_with("always"))),
-        Ok(Err(Error::Failed(_)))
-    ));
+    assert!(matches!(explore(20, || aie(fail_with("always"))), Ok(Err(Error::Failed(_)))));
 }
 
 #[test]
@@ -197,9 +168,7 @@ fn every_reader_of_a_constant_gets_a_clone() {
     let values = outcome(|| async {
         let constant = Constant::new();
         let read = |constant: Constant<Cell<u8>>| async move { constant.__get(X).await.get() };
-        let readers = (0..3)
-            .map(|_| fork(here!(), read(constant.clone())))
-            .collect();
+        let readers = (0..3).map(|_| fork(here!(), read(constant.clone()))).collect();
         constant.__set(Cell::new(4), X).await;
         join_all(readers).await
     });

@@ -20,9 +20,7 @@ async fn total(handle: &Handle<Account>) -> Result<i64, Error> {
 #[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn many_tasks_call_one_actor() {
     let handle = serve().await;
-    let deposits: Vec<_> = (0..500)
-        .map(|_| tokio::spawn(handle.port.enter(post(Message::Deposit(1)))))
-        .collect();
+    let deposits: Vec<_> = (0..500).map(|_| tokio::spawn(handle.port.enter(post(Message::Deposit(1))))).collect();
     for deposit in deposits {
         deposit.await.unwrap().unwrap();
     }
@@ -33,10 +31,7 @@ async fn many_tasks_call_one_actor() {
 async fn the_program_ends_with_the_last_handle() {
     let token = Token::default();
     let state = token.clone();
-    let handle = aie(async { account_with(false, 0, state) })
-        .start()
-        .await
-        .unwrap();
+    let handle = aie(async { account_with(false, 0, state) }).start().await.unwrap();
     let clone = handle.clone();
     drop(handle);
     assert_eq!(total(&clone).await.unwrap(), 0);
@@ -76,14 +71,8 @@ async fn a_panic_reaches_every_caller_though_a_timer_is_running() {
 async fn a_call_to_an_actor_that_is_blocked_for_good_is_stuck() {
     let handle = serve().await;
     tell(&handle, Message::Block).await.unwrap();
-    let Err(Error::Stuck(report)) = total(&handle).await else {
-        panic!("not stuck")
-    };
-    let addresses: Vec<_> = report
-        .threads()
-        .iter()
-        .map(BlockedThread::address)
-        .collect();
+    let Err(Error::Stuck(report)) = total(&handle).await else { panic!("not stuck") };
+    let addresses: Vec<_> = report.threads().iter().map(BlockedThread::address).collect();
     assert_eq!(addresses, ["never"]);
 }
 
@@ -122,11 +111,7 @@ async fn a_dropped_call_happens_wholly_or_not_at_all() {
     drop(tell(&handle, Message::Deposit(100)));
     {
         let mut deposit = pin!(tell(&handle, Message::Deposit(1)));
-        assert!(
-            poll_fn(|task| Poll::Ready(deposit.as_mut().poll(task)))
-                .await
-                .is_pending()
-        );
+        assert!(poll_fn(|task| Poll::Ready(deposit.as_mut().poll(task))).await.is_pending());
     }
     assert_eq!(total(&handle).await.unwrap(), 1);
 }
@@ -134,8 +119,5 @@ async fn a_dropped_call_happens_wholly_or_not_at_all() {
 #[test]
 fn a_caller_outlives_the_runtime() {
     let handle = one_thread().block_on(serve());
-    assert!(matches!(
-        one_thread().block_on(total(&handle)),
-        Err(Error::Failed(_))
-    ));
+    assert!(matches!(one_thread().block_on(total(&handle)), Err(Error::Failed(_))));
 }

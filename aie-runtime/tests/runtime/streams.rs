@@ -76,10 +76,7 @@ fn closes<F: Future<Output = ()> + Send + 'static>(lose: fn(Writer<()>) -> F) ->
         drain(reader).await;
         closings.add();
     });
-    assert!(
-        [0, runs.get()].contains(&closings.get()),
-        "closing depends on the schedule"
-    );
+    assert!([0, runs.get()].contains(&closings.get()), "closing depends on the schedule");
     closings.get() > 0
 }
 
@@ -138,15 +135,11 @@ fn an_unread_end_shares_the_fate_of_its_reader() {
 
 #[test]
 fn ends_dropped_on_another_os_thread_are_released() {
-    assert!(closes(|writer| async {
-        std::thread::spawn(|| drop(writer)).join().unwrap()
-    }));
+    assert!(closes(|writer| async { std::thread::spawn(|| drop(writer)).join().unwrap() }));
 
     let written = outcome(|| async {
         let (mut writer, reader) = stream(1, X);
-        spawn(here!(), async {
-            tokio::task::spawn_blocking(|| drop(reader)).await.unwrap()
-        });
+        spawn(here!(), async { tokio::task::spawn_blocking(|| drop(reader)).await.unwrap() });
         let writing = fork(here!(), async move {
             for n in 0..5 {
                 writer.__set(n, X).await;

@@ -27,12 +27,8 @@ fn the_report_lists_readers_in_thread_order() {
 #[test]
 fn a_blocked_thread_outweighs_the_first_threads_value() {
     let error = aie(async { spawn(here!(), async { Slot::new().__get(X).await }) }).run();
-    let Err(Error::Stuck(report)) = error else {
-        panic!("{error:?}")
-    };
-    let [thread] = report.threads() else {
-        panic!("{report}")
-    };
+    let Err(Error::Stuck(report)) = error else { panic!("{error:?}") };
+    let [thread] = report.threads() else { panic!("{report}") };
     assert_eq!((thread.address(), thread.place().line()), ("x", 1));
 }
 
@@ -40,12 +36,7 @@ fn a_blocked_thread_outweighs_the_first_threads_value() {
 fn a_cycle_of_calls_is_shown_once() {
     let report = outcome(|| async {
         let (first, second) = (account(0), account(0));
-        first
-            .__send(
-                call(|reply| Message::Ask(second, true, reply)),
-                at!("first"),
-            )
-            .await
+        first.__send(call(|reply| Message::Ask(second, true, reply)), at!("first")).await
     });
     assert_eq!(
         report.unwrap_err(),

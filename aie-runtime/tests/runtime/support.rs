@@ -10,12 +10,7 @@ use tokio::runtime::{Builder, Runtime};
 /// A site with this name. All are at one place, so that expected messages outlive edits.
 macro_rules! at {
     ($name:literal) => {
-        &Site {
-            file: "test.rs",
-            line: 1,
-            column: 1,
-            name: $name,
-        }
+        &Site { file: "test.rs", line: 1, column: 1, name: $name }
     };
 }
 
@@ -25,26 +20,14 @@ macro_rules! here {
         here!(0)
     };
     ($line:literal) => {{
-        static SITE: ThreadSite = ThreadSite::new(Site {
-            file: "test.rs",
-            line: $line,
-            column: 1,
-            name: "",
-        });
+        static SITE: ThreadSite = ThreadSite::new(Site { file: "test.rs", line: $line, column: 1, name: "" });
         &SITE
     }};
 }
 
 pub const X: &Site = at!("x");
-pub const SETTINGS: Settings = Settings {
-    site: X,
-    divergent: false,
-    diagram: "",
-};
-pub const DIVERGENT: Settings = Settings {
-    divergent: true,
-    ..SETTINGS
-};
+pub const SETTINGS: Settings = Settings { site: X, divergent: false, diagram: "" };
+pub const DIVERGENT: Settings = Settings { divergent: true, ..SETTINGS };
 pub const HOUR: Duration = Duration::from_secs(3600);
 
 pub fn aie<F: Future>(first_thread: F) -> Program<F> {
@@ -65,11 +48,7 @@ pub fn one_thread() -> Runtime {
 }
 
 pub fn two_workers() -> Runtime {
-    Builder::new_multi_thread()
-        .worker_threads(2)
-        .enable_all()
-        .build()
-        .unwrap()
+    Builder::new_multi_thread().worker_threads(2).enable_all().build().unwrap()
 }
 
 /// The outcome of a program, which must be the same on both runtimes and on many schedules.
@@ -187,11 +166,7 @@ pub fn account(balance: i64) -> Actor<Account> {
     account_with(false, balance, ())
 }
 
-pub fn account_with(
-    as_they_arrive: bool,
-    mut balance: i64,
-    state: impl Send + 'static,
-) -> Actor<Account> {
+pub fn account_with(as_they_arrive: bool, mut balance: i64, state: impl Send + 'static) -> Actor<Account> {
     let (account, mut inbox) = actor::<Account>(as_they_arrive, at!("Account"));
     spawn(here!(), async move {
         let _state = state;
@@ -208,9 +183,7 @@ pub fn account_with(
                 Message::Ask(other, true, reply) => {
                     let this = inbox.this();
                     let ask_back = call(|reply| Message::Ask(this, false, reply));
-                    reply
-                        .__set(other.__send(ask_back, at!("other")).await, X)
-                        .await;
+                    reply.__set(other.__send(ask_back, at!("other")).await, X).await;
                 }
                 Message::Ask(other, false, reply) => reply.__set(total(&other).await, X).await,
                 Message::DepositToSelf(amount) => {
