@@ -138,6 +138,12 @@ impl Tokens {
         self.get(id).map_or("", |token| &token.text)
     }
 
+    /// Whether the token at `id` is a literal, as `true` and `false` are.
+    pub fn is_literal(&self, id: TokenId) -> bool {
+        self.get(id)
+            .is_some_and(|token| token.kind == TokenKind::Literal || ["true", "false"].contains(&token.text.as_str()))
+    }
+
     /// Where the token at `id` stands; past the end, where the last one does.
     pub fn span(&self, id: TokenId) -> Span {
         self.get(id).or(self.0.last()).map_or_else(Span::call_site, |token| token.span)

@@ -4,11 +4,13 @@ mod actors;
 mod failure;
 mod function;
 mod measure;
+mod threads;
 
 pub use actors::{Declaration, Drained, until_drained};
 pub use failure::{Fallible, FromError, attempt, causes};
 pub use function::{Function, LocalFunction, Opaque, direct, opaque};
 pub use measure::Bound;
+pub use threads::{fork, spawn};
 
 /// Drops `value`. Unlike `drop`, it raises no lint for a reference or a `Copy` type.
 #[inline(always)]

@@ -25,6 +25,11 @@ pub(crate) enum Problem {
     StoreOutOfPlace,
     StoreOfComputation,
     SpawnedClosure,
+    SpawnAsValue,
+    AwaitedTerm,
+    TermsInAsyncMacro,
+    ActorWithoutNew,
+    SelfInActor,
     WithinWithoutRead,
 
     UnknownRegion,
@@ -192,6 +197,11 @@ impl Problem {
             | P::StoreOutOfPlace
             | P::StoreOfComputation
             | P::SpawnedClosure
+            | P::SpawnAsValue
+            | P::AwaitedTerm
+            | P::TermsInAsyncMacro
+            | P::ActorWithoutNew
+            | P::SelfInActor
             | P::WithinWithoutRead => Class::Syntax,
             P::UnknownRegion
             | P::UnknownAddress { .. }
@@ -242,7 +252,8 @@ impl Problem {
         use Problem as P;
         matches!(
             self,
-            P::Expected(_)
+            P::SpawnAsValue
+                | P::Expected(_)
                 | P::ExpectedToken(_)
                 | P::MissingSemicolon
                 | P::MisplacedAttribute

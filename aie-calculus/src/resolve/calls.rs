@@ -35,6 +35,12 @@ impl Resolver<'_> {
         if let Some((function, generics)) = self.named_function(callee) {
             return TermKind::Invoke { function, generics, arguments: self.terms(arguments, Level::Calculus) };
         }
+        if matches!(callee.kind, ExprKind::Name)
+            && self.peek(callee.range.start).is_none()
+            && self.program.actor_names.contains_key(self.spelling(callee.range.start))
+        {
+            return self.invalid(Problem::ActorWithoutNew, callee.range);
+        }
         if !self.is_callable_term(callee, level) {
             return self.rust(call);
         }
@@ -95,7 +101,11 @@ impl Resolver<'_> {
     }
 
     /// What a read or a write works on. There, a stream's name means one of its rights.
-    pub fn address(&mut self, expr: &Expr, writes: bool) -> Box<Term> {
+    fn address(&mut self, expr: &Expr, writes: bool) -> Box<Term> {
+        self.right_or_term(expr, writes, Level::Calculus)
+    }
+
+    pub fn right_or_term(&mut self, expr: &Expr, writes: bool, level: Level) -> Box<Term> {
         let expr = expr.ungrouped();
         if matches!(expr.kind, ExprKind::Name) && matches!(self.peek(expr.range.start), Some(Binding::Channel(_))) {
             let kind = match self.lookup(expr.range.start) {
@@ -105,7 +115,7 @@ impl Resolver<'_> {
             };
             return Box::new(self.make(expr.range, kind));
         }
-        self.boxed(expr, Level::Rust)
+        self.boxed(expr, level)
     }
 
     pub fn method(&mut self, call: &Expr, name: TokenId, arguments: &[Expr]) -> TermKind {

@@ -98,7 +98,7 @@ impl Resolver<'_> {
                 if self.is_endless(source) && !self.program.options.divergence {
                     self.report(Problem::EndlessRange, source.range);
                 }
-                let source = self.address(source, false);
+                let source = self.right_or_term(source, false, Level::Rust);
                 self.scoped(|resolver| {
                     let pattern = resolver.bind_pattern(pattern, Origin::Plain);
                     let target = Target { id, label: *label, is_loop: true };

@@ -33,7 +33,38 @@ impl Resolver<'_> {
         };
         let mut holes = Vec::new();
         self.parts(expr, Position::Value, &mut holes);
+        self.refuse_terms_as_futures(expr, &holes);
         TermKind::Rust { form, holes }
+    }
+
+    /// Habits from async Rust: `set(x, v).await` and `tokio::join!(get(x), get(y))`.
+    fn refuse_terms_as_futures(&mut self, expr: &Expr, holes: &[Hole]) {
+        for operand in holes.iter().filter_map(Hole::operand) {
+            let end = operand.range.end;
+            // What `get` gives may be a future, so that is left to rustc.
+            let is_no_future = matches!(
+                operand.kind,
+                TermKind::Write { .. }
+                    | TermKind::Next(_)
+                    | TermKind::Join(_)
+                    | TermKind::Pause(_)
+                    | TermKind::Within { .. }
+                    | TermKind::For { .. }
+            );
+            match &expr.kind {
+                ExprKind::Macro { name, arguments } if ["join", "try_join"].contains(&self.spelling(*name)) => {
+                    let is_direct = arguments.iter().any(|argument| argument.range == operand.range);
+                    if is_direct && (is_no_future || matches!(operand.kind, TermKind::Get(_) | TermKind::Invoke { .. }))
+                    {
+                        self.report(Problem::TermsInAsyncMacro, Range::at(*name));
+                    }
+                }
+                _ if is_no_future && self.spelling(end) == "." && self.spelling(end + 1) == "await" => {
+                    self.report(Problem::AwaitedTerm, Range::at(end + 1));
+                }
+                _ => {}
+            }
+        }
     }
 
     /// The `e` of `#[decreases(e)]`, in which everything is Rust.
@@ -247,9 +278,9 @@ impl Resolver<'_> {
         for argument in arguments {
             let argument = keyed(argument).map_or(argument, |(_, value)| value);
             match argument.kind {
-                ExprKind::Literal if self.spelling(name) != "vec" => {
-                    self.format_string(argument.range.start, &keys, holes)
-                }
+                // `vec!` is an array by another name.
+                _ if self.spelling(name) == "vec" => self.holes(argument, Position::Value, holes),
+                ExprKind::Literal => self.format_string(argument.range.start, &keys, holes),
                 // A tuple's parts are moved into it, wherever it stands.
                 ExprKind::Tuple(_) => self.holes(argument, Position::Value, holes),
                 _ => self.holes(argument, Position::Place, holes),

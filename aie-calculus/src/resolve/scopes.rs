@@ -31,6 +31,8 @@ pub(super) struct Scopes {
     order: Vec<Key>,
     /// Variables before this place in `order` are outside the nearest `fn` or actor.
     floor: usize,
+    /// Whether this is inside a `fn` or an actor.
+    is_sealed: bool,
     /// What `this` means here.
     pub this: Option<VariableId>,
 }
@@ -65,8 +67,10 @@ impl Resolver<'_> {
     /// Resolves a `fn` or an actor, which sees no variable from around it.
     pub fn sealed<T>(&mut self, inside: impl FnOnce(&mut Self) -> T) -> T {
         let outer = (std::mem::replace(&mut self.scopes.floor, self.scopes.order.len()), self.scopes.this.take());
+        let was_sealed = std::mem::replace(&mut self.scopes.is_sealed, true);
         let result = self.scoped(inside);
         (self.scopes.floor, self.scopes.this) = outer;
+        self.scopes.is_sealed = was_sealed;
         result
     }
 
@@ -78,6 +82,9 @@ impl Resolver<'_> {
     /// What the name at `token` means. With no binding, it is Rust's.
     pub fn lookup(&mut self, token: TokenId) -> Option<Binding> {
         let text = self.spelling(token).to_owned();
+        if text == "self" && self.scopes.is_sealed {
+            self.report(Problem::SelfInActor, Range::at(token));
+        }
         self.lookup_text(&text, token)
     }
 

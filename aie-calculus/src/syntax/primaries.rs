@@ -15,6 +15,9 @@ impl Parser<'_> {
             "{" => return self.block(),
             "#" => return self.attributed(),
             _ if self.at_closure() => self.closure()?,
+            "spawn" if self.allows_struct && (self.text_at(start + 1) == "{" || self.is_name(start + 1)) => {
+                return Err(Problem::SpawnAsValue.at(self.here()));
+            }
             _ if self.at_opaque_block() => self.opaque_block()?,
             _ if self.at_control() => self.control()?,
             _ if self.at_literal() => {
@@ -29,7 +32,7 @@ impl Parser<'_> {
     }
 
     pub fn at_literal(&self) -> bool {
-        self.kind_at(self.next) == Some(TokenKind::Literal) || self.at("true") || self.at("false")
+        !self.is_done() && self.tokens.is_literal(self.next)
     }
 
     pub fn at_path(&self) -> bool {

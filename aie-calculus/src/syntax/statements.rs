@@ -44,12 +44,25 @@ impl Parser<'_> {
             if !self.eat(";")
                 && let Err(mistake) = self.statement(&mut block)
             {
-                self.next = self.next.max(self.tokens.after(start)).min(self.end);
-                self.skip_to(&[";"]);
+                self.recover(start);
                 block.statements.push(invalid(self.since(start), mistake));
             }
         }
         block
+    }
+
+    /// Steps to the end of the statement at `start`, which does not parse.
+    fn recover(&mut self, start: TokenId) {
+        let words = std::iter::successors(Some(start), |&token| Some(self.tokens.after(token)));
+        let is_item =
+            words.take_while(|&token| token < self.next).any(|token| ["fn", "actor"].contains(&self.text_at(token)));
+        self.next = self.next.max(self.tokens.after(start)).min(self.end);
+        if !is_item {
+            self.skip_to(&[";"]);
+        } else if self.tokens.spelling(self.next - 1) != "}" {
+            self.skip_to(&["{", ";"]);
+            self.bump();
+        }
     }
 
     fn statement(&mut self, block: &mut Block) -> Parsed<()> {

@@ -102,6 +102,11 @@ impl Type {
         }
     }
 
+    /// Whether a function type is written in it.
+    pub fn has_function(&self) -> bool {
+        matches!(self.kind, TypeKind::Function(..)) || self.parts().into_iter().any(Self::has_function)
+    }
+
     /// Calls `visit` on this type and on every type inside it.
     pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
         visit(self);

@@ -180,7 +180,7 @@ impl Lowering<'_> {
         let returns_function = function.result.iter().any(|result| self.holds_function(result));
         let takes_function =
             function.parameters.iter().filter_map(|parameter| parameter.ty.as_ref()).any(|ty| self.holds_function(ty));
-        let may_outlive_caller = callable.starts_threads || self.has_store_cycles || !self.program.actors.is_empty();
+        let may_outlive_caller = callable.starts_threads || self.has_store_cycles || self.actors_hold_functions();
         if self.takes_scope(callable) {
             (Some(environment.clone()), Lifetimes::all(&environment))
         } else if !returns_function && !takes_function {
@@ -193,6 +193,15 @@ impl Lowering<'_> {
                 Lifetimes { references: returns_function.then(|| environment.clone()), functions: Some(environment) },
             )
         }
+    }
+
+    fn actors_hold_functions(&self) -> bool {
+        self.program.actors.iter().any(|actor| {
+            let handlers = actor.handlers.iter().map(|handler| &handler.function);
+            let parameters = actor.state.iter().chain(handlers.clone().flat_map(|handler| &handler.parameters));
+            let mut types = parameters.map(|parameter| &parameter.ty).chain(handlers.map(|handler| &handler.result));
+            types.any(|ty| ty.as_ref().is_some_and(|ty| self.holds_function(ty)))
+        })
     }
 
     /// The `<…>` and the `where` of `header`, with the lifetime `first` added, and `bound` on each type.

@@ -13,16 +13,20 @@ use quote::quote_spanned;
 
 const DEFAULT_CAPACITY: usize = 1024;
 
-/// Whether some closure captures more than Rust data, so that storing it might close a cycle.
+/// Whether functions are stored, and some closure captures more than Rust data: the two could close a cycle.
 pub(super) fn may_form_cycles(checked: &Checked) -> bool {
+    let program = &checked.program;
+    let contents = program.regions.iter().map(|region| &region.content);
+    let stores_functions =
+        contents.chain(program.channels.iter().map(|channel| &channel.content)).any(Type::has_function);
     let mut found = false;
-    for body in checked.program.bodies() {
+    for body in program.bodies().filter(|_| stores_functions) {
         body.walk(&mut |term| {
             if !found && matches!(term.kind, TermKind::Closure { .. }) {
                 let captured = term
                     .mentions()
                     .into_iter()
-                    .filter(|&(variable, _)| !term.range.contains(checked.program.variables[variable].name));
+                    .filter(|&(variable, _)| !term.range.contains(program.variables[variable].name));
                 found = captured
                     .into_iter()
                     .any(|(variable, _)| !matches!(checked.shapes.of_variable(variable), Shape::Data(_)));

@@ -3,7 +3,7 @@
 use super::embedded::Replacements;
 use super::{Lowering, local};
 use aie_calculus::Checked;
-use aie_calculus::check::{Captures, Point};
+use aie_calculus::check::{Captures, Discipline, Point};
 use aie_calculus::program::{Origin, VariableId};
 use aie_calculus::syntax::PatternKind;
 use aie_calculus::term::Pattern;
@@ -46,8 +46,11 @@ impl Lowering<'_> {
         let name = self.variable(variable, token);
         if self.checked.ownership.clones(variable, token) {
             quote_spanned!(self.at(token)=> ::core::clone::Clone::clone(&#name))
-        } else {
+        } else if self.checked.ownership.discipline(variable) == Discipline::Rust {
             name.into_token_stream()
+        } else {
+            // The checker counts this as a move, which Rust would not make of `let _ = x`.
+            quote_spanned!(self.at(token)=> ({ #name }))
         }
     }
 

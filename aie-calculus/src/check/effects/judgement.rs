@@ -6,7 +6,7 @@ use super::typed::Typed;
 use crate::check::Shape;
 use crate::graph;
 use crate::program::{Count, Program, Usage};
-use crate::tokens::TokenKind;
+
 use std::collections::BTreeSet;
 
 /// `R ⊢ P : (α, e)`, with the least effects, usages and strata.
@@ -105,7 +105,7 @@ impl Printer<'_> {
             (_, Shape::Address(region)) => format!("Reg<{}>", tokens.spelling(self.program.regions[*region].name)),
             (_, Shape::End(kind, content)) => format!("{}<{}>", kind.name(), self.show(&Typed::Data, content, false)),
             (_, Shape::Handle(actor)) => format!("Actor<{}>", tokens.excerpt(actor.path)),
-            (_, Shape::Data(Some(range))) if tokens[range.start].kind != TokenKind::Literal => tokens.excerpt(*range),
+            (_, Shape::Data(Some(range))) if !tokens.is_literal(range.start) => tokens.excerpt(*range),
             (_, Shape::Data(Some(literal))) => suffix(tokens.spelling(literal.start)).to_owned(),
             _ => "_".to_owned(),
         }

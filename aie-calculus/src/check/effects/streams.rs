@@ -94,7 +94,7 @@ impl Inference<'_> {
         if carried_by.is_none() {
             return own;
         }
-        let earlier = self.node(range.start);
+        let earlier = self.end_level(EndKind::Reader, range.start);
         self.link(earlier, Edge { carried_by, ..Edge::new(level, range) });
         Typed::End(EndKind::Reader, earlier)
     }
@@ -128,7 +128,7 @@ impl Inference<'_> {
         if let Typed::End(_, level) = typed {
             return *level;
         }
-        let level = self.node(range.start);
+        let level = self.end_level(kind, range.start);
         self.take_from_data(&Typed::End(kind, level), range);
         level
     }

@@ -124,9 +124,13 @@ impl Inference<'_> {
     }
 
     pub fn end(&mut self, kind: EndKind, position: TokenId) -> Typed {
+        Typed::End(kind, self.end_level(kind, position))
+    }
+
+    pub fn end_level(&mut self, kind: EndKind, position: TokenId) -> Node {
         let level = self.node(position);
         self.order.nodes[level].is_reader = kind == EndKind::Reader;
-        Typed::End(kind, level)
+        level
     }
 
     fn handle(&mut self, actor: ActorName, position: TokenId) -> Typed {

@@ -121,11 +121,6 @@ impl Liveness<'_> {
         self.finished = outer.1;
     }
 
-    /// What a loop needs and what follows it does not, is finished with the loop.
-    fn finish_loop(&mut self, after: &Live) {
-        self.finished.extend(self.live.keys().filter(|variable| !after.contains_key(variable)));
-    }
-
     fn while_loop(&mut self, term: &Term, measure: Option<&Term>, condition: &[Clause], body: &Term) {
         let after = take(&mut self.live);
         self.repeat(|liveness, head| {
@@ -136,7 +131,7 @@ impl Liveness<'_> {
             liveness.clauses(condition, &after);
             liveness.release_unneeded(Point::Before(body.id), &bound_by(condition), &needed);
         });
-        self.finish_loop(&after);
+        self.finish_all_but(&after);
     }
 
     fn for_loop(&mut self, term: &Term, joins: bool, pattern: &Pattern, source: &Term, body: &Term) {
@@ -159,7 +154,7 @@ impl Liveness<'_> {
         if joins {
             self.release_unneeded(Point::Otherwise(term.id), &[], &after);
         } else {
-            self.finish_loop(&after);
+            self.finish_all_but(&after);
         }
         if !is_drained_in_place {
             self.visit(source);

@@ -26,8 +26,6 @@ pub(super) struct Liveness<'a> {
     pub at_jump: HashMap<TermId, (Live, Live)>,
     /// Whether this pass over a loop only finds out what is live at its head.
     pub is_rehearsal: bool,
-    /// Inside a Rust expression a move may be skipped, as after `&&`.
-    is_in_rust: bool,
     /// The earliest pair of uses that clash, for each variable.
     clashes: BTreeMap<VariableId, (Range, Range)>,
 }
@@ -47,7 +45,6 @@ pub(super) fn analyse(
         at_return: Live::new(),
         at_jump: HashMap::new(),
         is_rehearsal: false,
-        is_in_rust: false,
         clashes: BTreeMap::new(),
     };
     liveness.body(&program.body, &[], Live::new());
@@ -89,10 +86,8 @@ impl Liveness<'_> {
 
     /// A use after which the variable is empty: `x : (1, A)` cannot be in both parts of a sum.
     pub fn consume(&mut self, variable: VariableId, range: Range) {
-        match self.live.insert(variable, range) {
-            Some(again) => _ = self.clashes.insert(variable, (range, again)),
-            None if self.is_in_rust => self.finished.push(variable),
-            None => {}
+        if let Some(again) = self.live.insert(variable, range) {
+            self.clashes.insert(variable, (range, again));
         }
     }
 
@@ -142,10 +137,9 @@ impl Liveness<'_> {
 
     /// Runs `visit`, and releases at `point` the rights that it is the last to use.
     pub fn releasing(&mut self, point: Point, visit: impl FnOnce(&mut Self)) {
-        let outer = (std::mem::take(&mut self.finished), replace(&mut self.is_in_rust, false));
+        let outer = std::mem::take(&mut self.finished);
         visit(self);
-        let finished = replace(&mut self.finished, outer.0);
-        self.is_in_rust = outer.1;
+        let finished = replace(&mut self.finished, outer);
         self.release(point, finished);
     }
 
@@ -212,20 +206,23 @@ impl Liveness<'_> {
     }
 
     fn rust(&mut self, holes: &[Hole]) {
-        let outer = replace(&mut self.is_in_rust, true);
         // A borrow lasts to the end of the expression, so it counts as coming last.
         let (borrows, others): (Vec<&Hole>, _) = holes.iter().partition(|hole| !is_by_value(hole, &self.ownership));
         borrows.into_iter().rev().chain(others.into_iter().rev()).for_each(|hole| self.hole(hole));
-        self.is_in_rust = outer;
     }
 
+    /// Rust may skip a hole, as after `&&`, so even what it moves is released afterwards.
     fn hole(&mut self, hole: &Hole) {
         match &hole.kind {
             HoleKind::Variable(variable, Position::Place) => self.use_in_place(*variable, hole.range),
-            HoleKind::Variable(variable, _) => self.use_by_value(*variable, hole.range),
+            HoleKind::Variable(variable, _) => {
+                self.finished.extend((!self.live.contains_key(variable)).then_some(variable));
+                self.use_by_value(*variable, hole.range);
+            }
             HoleKind::Operand(operand) => {
                 let if_skipped = self.live.clone();
                 self.visit(operand);
+                self.finish_all_but(&if_skipped);
                 self.merge(if_skipped);
             }
             HoleKind::Enclosed { .. } => {
@@ -258,6 +255,11 @@ impl Liveness<'_> {
             }
             _ => {}
         }
+    }
+
+    /// What is live here, and not `after`, is finished with the current statement.
+    pub fn finish_all_but(&mut self, after: &Live) {
+        self.finished.extend(self.live.keys().filter(|variable| !after.contains_key(variable)));
     }
 
     /// Joins another way on from here.

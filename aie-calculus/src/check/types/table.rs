@@ -4,7 +4,7 @@ use super::Shape;
 use crate::limits;
 use crate::program::{Program, RegionId};
 use crate::syntax::{ActorName, EndKind};
-use crate::tokens::{Range, TokenKind};
+use crate::tokens::Range;
 use std::rc::Rc;
 
 /// An index into a [`Table`].
@@ -39,7 +39,7 @@ pub(super) enum Clash {
 
 const SCALARS: &[&str] = &[
     "bool", "char", "f32", "f64", "i8", "i16", "i32", "i64", "i128", "isize", "u8", "u16", "u32", "u64", "u128",
-    "usize", "String", "true", "false",
+    "usize", "String",
 ];
 
 pub(super) struct Table<'a> {
@@ -83,7 +83,8 @@ impl<'a> Table<'a> {
     pub fn is_scalar(&self, slot: Slot) -> bool {
         let Entry::Data(Some(range)) = self.get(slot) else { return false };
         let token = &self.program.tokens[range.start];
-        range.end == range.start + 1 && (token.kind == TokenKind::Literal || SCALARS.contains(&token.text.as_str()))
+        range.end == range.start + 1
+            && (self.program.tokens.is_literal(range.start) || SCALARS.contains(&token.text.as_str()))
     }
 
     fn step(&mut self) -> Result<(), Clash> {
@@ -207,7 +208,7 @@ impl<'a> Table<'a> {
         let show = |slot, is_tight| self.show_within(slot, depth, is_tight);
         let tokens = &self.program.tokens;
         match self.get(slot) {
-            Entry::Data(Some(range)) if tokens[range.start].kind != TokenKind::Literal => tokens.excerpt(range),
+            Entry::Data(Some(range)) if !tokens.is_literal(range.start) => tokens.excerpt(range),
             Entry::Data(_) | Entry::Unknown { is_rust: true } => "{Rust data}".to_owned(),
             Entry::Unknown { .. } | Entry::Invalid | Entry::Same(_) => "_".to_owned(),
             Entry::Behaviour => "Behaviour".to_owned(),

@@ -67,8 +67,12 @@ impl Writer<'_> {
 
     fn used_twice(&self, name: &str, held: Held, first: Range) -> Text {
         let title = match held {
-            Held::Right { writes: true } => format!("the right to write `{name}` is used after it was given away"),
-            Held::Right { writes: false } => format!("the right to read `{name}` is used after it was given away"),
+            Held::Right { writes: true } => {
+                format!("`{name}` has one writer at a time, and the right to write is no longer here")
+            }
+            Held::Right { writes: false } => {
+                format!("`{name}` has one reader at a time, and the right to read is no longer here")
+            }
             Held::Mutable => format!("`{name}` is mutable, and is used after it moved into a thread or a closure"),
             _ => format!("`{name}` is used twice, but it can be used only once"),
         };

@@ -34,6 +34,14 @@ impl Writer<'_> {
             Problem::StoreOfComputation => text("a store holds a value, and this is a computation").help("use `set` or `pset`, which evaluate it first"),
             Problem::SpawnedClosure => text("a thread is written as the term that it runs, not as a closure or an `async` block")
                 .help("write only the block, `{ … }`: it captures by move, and may `.await`"),
+            Problem::SpawnAsValue => text("`spawn` is a statement, and gives no handle")
+                .help("get a thread's value with `join(M, N)`, or have it write an address: `new x: A; spawn set(x, M);`"),
+            Problem::AwaitedTerm => text("this waits by itself, and gives no future").help("remove `.await`"),
+            Problem::TermsInAsyncMacro => text(format!("`{}!` takes futures, and its operands here would run one after another before it", self.tokens.excerpt(self.range)))
+                .help("run terms in parallel with `join(M, N)`; for the first of several values, let them post to one mailbox"),
+            Problem::ActorWithoutNew => text(format!("actor {} is started by `new`", self.this())).help(format!("write `new name = {}(…);`", self.tokens.excerpt(self.range))),
+            Problem::SelfInActor => text("there is no `self` in a `fn` or an actor of a program")
+                .help("a handler names its actor's parameters directly, and `this` is the actor's own handle"),
             Problem::WithinWithoutRead => text("`within` waits for a `get`, a `next` or an actor's call, and this is none")
                 .help("run this in a thread that writes an address, and wait for that; for I/O there is `tokio::time::timeout`"),
             _ => return None,

@@ -1,0 +1,22 @@
+//! Starts threads. When a bound fails, rustc shows its line, so the way out is written on it.
+
+use aie_runtime::plumbing::{self, Joined, ThreadSite};
+
+/// `spawn M`
+#[inline(always)]
+pub fn spawn<F: Future<Output = ()>>(site: &'static ThreadSite, thread: F)
+where
+    F: Send + 'static, // threads need owned, `Send` data, unless the program starts with `#![local]`
+{
+    plumbing::spawn(site, thread);
+}
+
+/// One branch of a `join`.
+#[inline(always)]
+pub fn fork<T, F: Future<Output = T>>(site: &'static ThreadSite, thread: F) -> Joined<T>
+where
+    F: Send + 'static, // threads need owned, `Send` data, unless the program starts with `#![local]`
+    T: Send + 'static, // threads give owned, `Send` data, unless the program starts with `#![local]`
+{
+    plumbing::fork(site, thread)
+}

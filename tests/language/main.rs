@@ -1,0 +1,16 @@
+//! What programs do, through the real macro.
+
+#![forbid(unsafe_code)]
+
+mod actors;
+mod calculus;
+mod control;
+mod embedding;
+mod failures;
+mod functions;
+mod hygiene;
+mod running;
+mod serving;
+mod streams;
+mod support;
+mod time;

@@ -1,0 +1,6 @@
+fn main() {
+    let _ = aie::aie! {
+        let f = || ();
+        f() | f()
+    };
+}

@@ -1,0 +1,6 @@
+fn main() {
+    let _ = aie::aie! {
+        new s: stream u64;
+        set(s, 1).await;
+    };
+}

@@ -1,0 +1,6 @@
+fn main() {
+    let _ = aie::aie! {
+        let text = String::new();
+        join(text.len(), text.len())
+    };
+}

@@ -1,0 +1,6 @@
+fn main() {
+    let _ = aie::aie! {
+        let handle = spawn { 1 };
+        handle.await
+    };
+}

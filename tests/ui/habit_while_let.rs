@@ -1,0 +1,7 @@
+fn main() {
+    let _ = aie::aie! {
+        new s: stream u64;
+        set(s, 1);
+        while let Some(n) = next(s) { println!("{n}"); }
+    };
+}

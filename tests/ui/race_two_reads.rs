@@ -1,0 +1,7 @@
+fn main() {
+    let _ = aie::aie! {
+        new x: u64;
+        set(x, 1);
+        join(get(x), get(x))
+    };
+}

@@ -1,0 +1,6 @@
+fn main() {
+    let count = 0;
+    let _ = aie::aie! {
+        count += 1;
+    };
+}

@@ -1,0 +1,7 @@
+fn main() {
+    let _ = aie::aie! {
+        region r: Reg<s>;
+        region s: () -o{r} ();
+        ()
+    };
+}

@@ -1,0 +1,6 @@
+fn main() {
+    let _ = aie::aie! {
+        fn add(a: u8, b: u8) -> u8 { a + b }
+        add(1)
+    };
+}

@@ -1,0 +1,7 @@
+aie::aie! {
+    actor Runner() {
+        fn run(job: () -o ()) { job() }
+    }
+}
+
+fn main() {}

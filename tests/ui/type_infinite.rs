@@ -1,0 +1,5 @@
+fn main() {
+    let _ = aie::aie! {
+        |f| f(f)
+    };
+}

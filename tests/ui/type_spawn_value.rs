@@ -1,0 +1,5 @@
+fn main() {
+    let _ = aie::aie! {
+        spawn 1_u8;
+    };
+}
