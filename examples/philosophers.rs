@@ -29,6 +29,7 @@ fn dinner(courses: usize) -> Program<impl Future<Output = Vec<Vec<Meal>>>> {
                 this.serve();
             }
 
+            // Serves all whose forks are free, starting with the one who has waited longest.
             fn serve() {
                 for (seat, forks) in std::mem::take(&mut hungry) {
                     if eating[(seat + 1) % SEATS] || eating[(seat + SEATS - 1) % SEATS] {

@@ -2,6 +2,8 @@
 
 #![forbid(unsafe_code)]
 
+#[cfg(doctest)]
+mod manual;
 mod plumbing;
 
 pub use aie_runtime::{

@@ -1,0 +1,16 @@
+//! Runs the code in the manual as doctests.
+
+macro_rules! page {
+    ($name:ident) => {
+        #[doc = include_str!(concat!("../docs/", stringify!($name), ".md"))]
+        mod $name {}
+    };
+}
+
+page!(actors);
+page!(guarantee);
+page!(guide);
+page!(reference);
+page!(streams);
+page!(testing);
+page!(time);
