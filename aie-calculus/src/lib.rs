@@ -16,6 +16,8 @@ mod diagnostic;
 mod graph;
 pub mod limits;
 pub mod program;
+#[cfg(feature = "reference")]
+pub mod reference;
 mod resolve;
 pub mod syntax;
 pub mod term;

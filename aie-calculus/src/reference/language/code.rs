@@ -1,0 +1,121 @@
+//! The machine's instructions, and which variables each can still reach a use of.
+
+use super::value::Primitive;
+use std::collections::BTreeSet;
+
+/// A variable of the program, or a temporary.
+pub(super) type Slot = usize;
+/// An index into [`Code::labels`].
+pub(super) type Label = usize;
+
+/// Where a closure finds its argument.
+pub(super) const ARGUMENT: Slot = Slot::MAX;
+
+/// `output = operation(inputs)`
+#[derive(Debug)]
+pub(super) struct Instruction {
+    pub output: Slot,
+    pub operation: Operation,
+    pub inputs: Vec<Slot>,
+}
+
+/// Each has its inputs beside it.
+#[derive(Debug)]
+pub(super) enum Operation {
+    Compute(Primitive),
+    Jump(Label),
+    /// `(condition)`
+    JumpUnless(Label),
+    /// The closure whose body starts there, with whatever that body uses.
+    Closure(Label),
+    /// `(closure, argument)`
+    Call,
+    /// `(value)`
+    Return,
+    /// `(closure, argument)`
+    Spawn,
+    /// `(number)`
+    Mark,
+    /// `(number)`. A panic is no way out of a scope, so the thread keeps all that it would go on to use.
+    Fail(Failure),
+    /// `()`, or for a stream, `(capacity)`
+    New(Kind),
+    /// `(address, value)`
+    Write,
+    /// `(address)`, or under `within`, `(address, deadline)`
+    Read(Read),
+    /// `(deadline)`
+    Pause,
+    Elapsed,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Failure {
+    Panic,
+    Error,
+    Measure,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Kind {
+    Volatile,
+    Persistent,
+    Stream,
+    Mailbox,
+    /// A mailbox with `#[allow(nondeterminism)]`.
+    RacingMailbox,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Read {
+    /// `get`
+    Value,
+    /// `next`, and a turn of `for`
+    Next,
+    /// As `Value`, but a thread that waits at a `join` is not reported as stuck.
+    Branch,
+    /// As `Next`, but an idle actor is not reported as stuck.
+    Message,
+}
+
+/// A whole program. Its first thread starts at the first instruction.
+#[derive(Debug)]
+pub(super) struct Code {
+    pub instructions: Vec<Instruction>,
+    /// The instruction that each label stands before.
+    pub labels: Vec<usize>,
+    /// For each instruction, the slots that some path from it reads before it writes them.
+    pub live: Vec<BTreeSet<Slot>>,
+}
+
+impl Code {
+    pub fn new(instructions: Vec<Instruction>, labels: Vec<usize>) -> Self {
+        let mut code = Self { live: vec![BTreeSet::new(); instructions.len()], instructions, labels };
+        let mut has_grown = true;
+        while std::mem::take(&mut has_grown) {
+            for index in (0..code.instructions.len()).rev() {
+                let live = code.live_before(index);
+                has_grown |= live.len() > code.live[index].len();
+                code.live[index] = live;
+            }
+        }
+        code
+    }
+
+    fn live_before(&self, index: usize) -> BTreeSet<Slot> {
+        let Instruction { output, operation, inputs } = &self.instructions[index];
+        let at = |label: &Label| &self.live[self.labels[*label]];
+        let mut live = match operation {
+            Operation::Return => BTreeSet::new(),
+            Operation::Jump(label) => at(label).clone(),
+            Operation::JumpUnless(label) => at(label) | &self.live[index + 1],
+            _ => self.live[index + 1].clone(),
+        };
+        live.remove(output);
+        live.extend(inputs);
+        if let Operation::Closure(label) = operation {
+            live.extend(at(label).iter().filter(|slot| **slot != ARGUMENT));
+        }
+        live
+    }
+}

@@ -1,0 +1,137 @@
+//! Threads and closures, which take rights with them.
+
+use super::scope::{Content, Power, Right, Scope};
+use super::{Generator, Slip};
+
+impl Generator {
+    /// Takes out of `scope` the right `wanted` and some others that `suit`. Shared ones also stay.
+    pub(super) fn hand_over(
+        &mut self,
+        scope: &mut Scope,
+        suits: impl Fn(&Right) -> bool,
+        wanted: Option<usize>,
+    ) -> Vec<Right> {
+        let wanted_name = scope.rights.iter().find(|right| Some(right.id) == wanted).map(|right| right.name.clone());
+        let mut given: Vec<Right> = Vec::new();
+        for right in scope.rights.clone() {
+            // The two sides of an address are best held apart.
+            let is_other_side =
+                Some(&right.name) == wanted_name.as_ref() || given.iter().any(|other| other.name == right.name);
+            let is_chosen = Some(right.id) == wanted || self.choices.chance(if is_other_side { 5 } else { 45 });
+            if !is_chosen || !suits(&right) || !(right.is_shared() || self.may_use_up(&right)) {
+                continue;
+            }
+            if !right.is_shared() {
+                self.use_up(scope, right.id, Slip::SharedRight);
+            }
+            given.push(Right { is_pinned: false, is_used: false, ..right });
+        }
+        given
+    }
+
+    pub(super) fn spawn(&mut self, scope: &mut Scope) -> String {
+        self.spawn_with(scope, None)
+    }
+
+    pub(super) fn spawn_with(&mut self, scope: &mut Scope, wanted: Option<usize>) -> String {
+        let rights = self.hand_over(scope, |_| true, wanted);
+        format!("spawn {{ {} }}; ", self.body(scope.child(rights), false))
+    }
+
+    /// A chain of streams and mailboxes, with a thread for each link that drains one into the next.
+    pub(super) fn pipeline(&mut self, scope: &mut Scope) -> String {
+        let (mut text, mut writers, mut readers) = (String::new(), Vec::new(), Vec::new());
+        let is_ring = self.slips(Slip::Feedback);
+        for index in 0..usize::from(!is_ring) + 1 + self.choices.below(2) {
+            let (name, level) = (self.name("x"), scope.ceiling - 1 - index);
+            let (capacity, kind, power) = self
+                .choices
+                .weighted(&[(2, ("#[capacity(1)] ", "stream", &Power::Append)), (1, ("", "mailbox", &Power::Post))]);
+            text += &format!("{capacity}new {name}: {kind} u64; ");
+            writers.push(Right::new(self.fresh(), &name, power.clone(), Content::Number, level));
+            readers.push(Right::new(self.fresh(), &name, Power::Receive, Content::Number, level));
+        }
+        if is_ring {
+            text += &format!("set({}, 1); ", writers[0].name);
+            writers.rotate_left(1);
+        } else {
+            scope.rights.extend([writers.remove(0), readers.remove(readers.len() - 1)]);
+        }
+        for (reader, writer) in readers.into_iter().zip(writers) {
+            let (total, output) = (self.name("total"), Some(writer.id));
+            // The ring is closed by pretending that each link leads down.
+            let mut stage = Scope {
+                total: total.clone(),
+                gives_value: false,
+                ..scope.child(vec![Right { level: reader.level - 1, ..writer }])
+            };
+            text += &format!(
+                "spawn {{ let mut {total}: u64 = 0; {}mark({total}); }}; ",
+                self.drain(&mut stage, &reader, output)
+            );
+        }
+        text
+    }
+
+    /// `join(M, N)`. A branch takes some rights, and borrows others that this thread goes on to use.
+    pub(super) fn join(&mut self, scope: &mut Scope) -> String {
+        let mut lent = Vec::new();
+        let [first, second] = [(); 2].map(|()| {
+            let mut rights = self.hand_over(scope, |right| !lent.contains(&right.id), None);
+            for right in scope
+                .rights
+                .iter()
+                .filter(|right| matches!(right.power, Power::Append | Power::Receive) && !right.is_end)
+            {
+                let is_free = !lent.contains(&right.id) || self.slips(Slip::SharedRight);
+                if is_free && rights.iter().all(|given| given.id != right.id) && self.choices.chance(50) {
+                    lent.push(right.id);
+                    rights.push(Right { is_pinned: true, is_used: false, ..right.clone() });
+                }
+            }
+            self.body(scope.child(rights), true)
+        });
+        let (left, right) = (self.name("n"), self.name("n"));
+        format!(
+            "let ({left}, {right}) = join({{ {first} }}, {{ {second} }}); {}{}",
+            scope.fold(&left),
+            scope.fold(&right)
+        )
+    }
+
+    pub(super) fn join_for(&mut self, scope: &mut Scope) -> String {
+        let (item, values, value) = (self.name("i"), self.name("list"), self.name("n"));
+        let mut inner = self.repeated_child(scope);
+        inner.numbers = vec![item.clone()];
+        let body = self.body(inner, true);
+        format!(
+            "let {values} = join for {item} in 0..2u64 {{ {body} }}; for {value} in {values} {{ {}}} ",
+            scope.fold(&value)
+        )
+    }
+
+    /// The scope of code that runs many times at once, and so may use only what is shared.
+    fn repeated_child(&mut self, scope: &mut Scope) -> Scope {
+        let takes_any = self.slips(Slip::RepeatedUse);
+        let rights = self.hand_over(scope, |right| right.is_shared() || (takes_any && !right.is_end), None);
+        Scope { repeats: true, ..scope.child(rights) }
+    }
+
+    pub(super) fn closure(&mut self, scope: &mut Scope) -> String {
+        let is_shared = self.choices.chance(35);
+        let inner = if is_shared {
+            self.repeated_child(scope)
+        } else {
+            let rights = self.hand_over(scope, |_| true, None);
+            scope.child(rights)
+        };
+        let (name, body) = (self.name("f"), self.body(inner, true));
+        let power = if is_shared { Power::CallShared } else { Power::Call };
+        scope.rights.push(Right::new(self.fresh(), &name, power, Content::Number, scope.ceiling - 1));
+        if is_shared {
+            format!("let !{name} = !(|| {{ {body} }}); ")
+        } else {
+            format!("let {name} = || {{ {body} }}; ")
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! Who holds what, which decides when a stream closes and when its values are dropped.
+
+use super::machine::World;
+use super::value::{Address, Value};
+use std::collections::BTreeSet;
+
+/// The addresses that some threads can reach.
+#[derive(Default)]
+struct Held {
+    writers: BTreeSet<Address>,
+    /// With the addresses of regions.
+    readers: BTreeSet<Address>,
+}
+
+impl World {
+    /// Notes which rights are still held, and drops the values that nobody can read.
+    ///
+    /// A failed thread holds its writers for good, also those that are on their way to it, so they
+    /// never close. Its readers have gone, so nobody waits to write to it.
+    pub(super) fn release(&mut self) {
+        let mut held = Held::default();
+        self.hold_for_threads(false, &mut held);
+        let working_readers = held.readers.clone();
+        self.hold_for_threads(true, &mut held);
+        self.stores.retain(|address, store| {
+            store.has_writer = held.writers.contains(address);
+            store.has_reader = working_readers.contains(address);
+            if !held.readers.contains(address) {
+                store.values.clear();
+            }
+            store.has_writer || held.readers.contains(address)
+        });
+    }
+
+    fn hold_for_threads(&self, have_failed: bool, held: &mut Held) {
+        let threads = self.threads.values().filter(|thread| thread.failure.is_some() == have_failed);
+        threads
+            .flat_map(|thread| &thread.frames)
+            .flat_map(|frame| frame.slots.values())
+            .for_each(|value| self.hold(value, held));
+    }
+
+    fn hold(&self, value: &Value, held: &mut Held) {
+        match value {
+            Value::Number(_) => {}
+            Value::Tuple(parts) => parts.iter().for_each(|part| self.hold(part, held)),
+            Value::Variant(_, inner) => self.hold(inner, held),
+            Value::Closure(_, captures) => captures.values().for_each(|capture| self.hold(capture, held)),
+            Value::Writer(address) => drop(held.writers.insert(address.clone())),
+            Value::Cell(address) | Value::Reader(address) => {
+                if held.readers.insert(address.clone()) {
+                    self.stores[address].values.iter().for_each(|queued| self.hold(queued, held));
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,101 @@
+//! Values, and the operations on them that touch nothing else.
+
+use super::code::{Label, Slot};
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+/// A thread's place in the family: which child of which child it is, and then `usize::MAX`. So the
+/// order of these is thread order: children, oldest first, before their parent.
+pub(super) type ThreadId = Rc<[usize]>;
+
+/// Who made an address, and how many it had made before. No schedule changes that, so states need
+/// no renaming.
+pub(super) type Address = (ThreadId, usize);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Value {
+    /// Also a duration, in milliseconds, and a truth value, as 0 or 1.
+    Number(u64),
+    /// Also `()`, a `Vec` and a range.
+    Tuple(Vec<Value>),
+    /// `Some(…)`, `None`, `Err(…)`, `!V`, or a message to a handler.
+    Variant(Rc<str>, Box<Value>),
+    Closure(Label, BTreeMap<Slot, Value>),
+    /// An address of a region, or a `Promise` or `Pending` for one.
+    Cell(Address),
+    /// The right to write to a stream or a mailbox, its end, or an actor's handle.
+    Writer(Address),
+    /// The right to read one, or its end.
+    Reader(Address),
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Primitive {
+    Constant(Value),
+    Copy,
+    Tuple,
+    Field(usize),
+    Wrap(Rc<str>),
+    Is(Rc<str>),
+    Unwrap,
+    UnwrapOr,
+    Binary(&'static str),
+    Push,
+    /// What `for` has left of its source after a turn.
+    Rest,
+    /// The writer that goes with a reader.
+    WriterOf,
+}
+
+impl Value {
+    pub const UNIT: Self = Self::Tuple(Vec::new());
+
+    pub fn option(value: Option<Self>) -> Self {
+        Self::Variant(if value.is_some() { "Some" } else { "None" }.into(), value.unwrap_or(Self::UNIT).into())
+    }
+
+    pub fn number(&self) -> Option<u64> {
+        if let Self::Number(number) = self { Some(*number) } else { None }
+    }
+}
+
+impl Primitive {
+    /// The result, unless the inputs have the wrong form.
+    pub fn apply(&self, inputs: &[Value]) -> Option<Value> {
+        use Value::{Number, Reader, Tuple, Variant, Writer};
+        Some(match (self, inputs) {
+            (Self::Constant(value), []) | (Self::Copy, [value]) | (Self::Rest, [value @ Reader(_)]) => value.clone(),
+            (Self::Tuple, parts) => Tuple(parts.to_vec()),
+            (Self::Field(index), [Tuple(parts)]) => parts.get(*index)?.clone(),
+            (Self::Wrap(name), [value]) => Variant(name.clone(), value.clone().into()),
+            (Self::Is(name), [Variant(found, _)]) => Number((name == found).into()),
+            (Self::Unwrap, [Variant(_, value)]) => (**value).clone(),
+            (Self::UnwrapOr, [Variant(name, value), default]) => {
+                if &**name == "Some" { &**value } else { default }.clone()
+            }
+            (Self::Binary(".."), [Number(start), Number(end)]) => Tuple((*start..*end).map(Number).collect()),
+            (Self::Binary(operator), [Number(left), Number(right)]) => Number(arithmetic(operator, *left, *right)?),
+            (Self::Push, [Tuple(items), item]) => Tuple(items.iter().chain([item]).cloned().collect()),
+            (Self::Rest, [Tuple(items)]) => Tuple(items.get(1..)?.to_vec()),
+            (Self::WriterOf, [Reader(address)]) => Writer(address.clone()),
+            _ => return None,
+        })
+    }
+}
+
+fn arithmetic(operator: &str, left: u64, right: u64) -> Option<u64> {
+    match operator {
+        "+" => left.checked_add(right),
+        "-" => left.checked_sub(right),
+        "*" => left.checked_mul(right),
+        "/" => left.checked_div(right),
+        "%" => left.checked_rem(right),
+        "==" => Some((left == right).into()),
+        "!=" => Some((left != right).into()),
+        "<" => Some((left < right).into()),
+        "<=" => Some((left <= right).into()),
+        ">" => Some((left > right).into()),
+        ">=" => Some((left >= right).into()),
+        _ => None,
+    }
+}
