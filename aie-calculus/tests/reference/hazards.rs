@@ -36,6 +36,7 @@ fn a_write_is_not_duplicated() {
         "new x: u64; let mut i: u64 = 2; #[decreases(i)] while { set(x, i); i > 1 } { i -= 1; } get(x)",
         "new x: u64; if { set(x, 1); 1 < 2 } { set(x, 2); } get(x)",
         "new x: u64; match 1u64 { 1 if { set(x, 1); 1 > 2 } => (), _ => set(x, 2) } get(x)",
+        "new x: u64; let p = (|n: u64| set(x, n), 1u64); match p { (f, _) if { f(1); 1 > 2 } => (), (g, _) => g(2) } get(x)",
         "new x: u64; 'a: { if 1 < 2 { set(x, 1); break 'a; } } set(x, 2); get(x)",
         "new x: u64; for i in 0..2u64 { if i == 0 { set(x, i); continue; } set(x, i); break; } get(x)",
         "new x: u64; set(writer(x), 1); set(x, 2); get(x)",

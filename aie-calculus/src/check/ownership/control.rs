@@ -1,7 +1,7 @@
 //! Liveness through branches, loops and jumps.
 
-use super::Point;
 use super::liveness::{Live, Liveness};
+use super::{Discipline, Point};
 use crate::check::Shape;
 use crate::program::VariableId;
 use crate::syntax::EndKind;
@@ -84,7 +84,14 @@ impl Liveness<'_> {
         let needs: Vec<Live> = arms.iter().map(|arm| self.branch(&arm.body, &after)).collect();
         for (arm, needed) in arms.iter().zip(&needs).rev() {
             let later_arms = replace(&mut self.live, needed.clone());
-            self.clauses(&arm.guard, &later_arms);
+            // A guard that fails hands what the pattern bound on to the later arms, so it cannot use that up.
+            let mut if_refused = later_arms.clone();
+            let next_arm = arms.iter().find(|next| next.pattern.range > arm.pattern.range);
+            for variable in arm.pattern.binders() {
+                let is_affine = self.ownership.disciplines[variable] == Discipline::Once;
+                if_refused.extend(next_arm.filter(|_| is_affine).map(|next| (variable, next.pattern.range)));
+            }
+            self.clauses(&arm.guard, &if_refused);
             self.unbind(&arm.pattern);
             self.merge(later_arms);
         }
