@@ -3,7 +3,7 @@
 // The fields of each form are the parts of that syntax, in order.
 #![allow(missing_docs)]
 
-use crate::program::{ActorId, ChannelId, FunctionId, RegionId, VariableId};
+use crate::program::{ActorId, ChannelId, FunctionId, Program, RegionId, VariableId};
 use crate::syntax::{self, ActorName, Position, Type};
 use crate::tokens::{Range, TokenId};
 
@@ -155,7 +155,7 @@ pub struct Statement {
 #[derive(Debug)]
 pub enum StatementKind {
     /// `let p: A = M else { … };`, or with `opens`, `let !p = M;`
-    Let { opens: bool, binding: Parameter, value: Option<Term>, otherwise: Option<Term> },
+    Let { opens: bool, binding: Parameter, value: Option<Term>, otherwise: Option<Box<Term>> },
     /// `new x in r;`, `new x: A;`. An unknown region has been reported.
     New { variable: VariableId, region: Option<RegionId> },
     /// `#[capacity(n)] new s: stream A;`, `new m: mailbox A;`
@@ -280,6 +280,15 @@ impl Term {
 }
 
 impl Block {
+    /// The regions of its `new x: A;` statements.
+    pub fn fresh_regions(&self, program: &Program) -> Vec<RegionId> {
+        let regions = self.statements.iter().filter_map(|statement| match statement.kind {
+            StatementKind::New { region, .. } => region,
+            _ => None,
+        });
+        regions.filter(|&region| program.regions[region].block.is_some()).collect()
+    }
+
     /// Whether its form shows that it never gives a value.
     pub fn diverges(&self) -> bool {
         let terms = self.statements.iter().filter_map(|statement| match &statement.kind {
@@ -294,7 +303,7 @@ impl Statement {
     /// The terms directly inside this statement, in the order of evaluation.
     pub fn terms(&self) -> Vec<&Term> {
         match &self.kind {
-            StatementKind::Let { value, otherwise, .. } => value.iter().chain(otherwise).collect(),
+            StatementKind::Let { value, otherwise, .. } => value.iter().chain(otherwise.as_deref()).collect(),
             StatementKind::NewChannel { capacity, .. } => capacity.iter().collect(),
             StatementKind::NewActor { arguments, .. } => arguments.iter().collect(),
             StatementKind::Spawn(term) | StatementKind::Term(term) => vec![term],

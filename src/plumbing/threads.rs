@@ -4,8 +4,9 @@ use aie_runtime::plumbing::{self, Joined, ThreadSite};
 
 /// `spawn M`
 #[inline(always)]
-pub fn spawn<F: Future<Output = ()>>(site: &'static ThreadSite, thread: F)
+pub fn spawn<F>(site: &'static ThreadSite, thread: F)
 where
+    F: Future<Output = ()>,
     F: Send + 'static, // threads need owned, `Send` data, unless the program starts with `#![local]`
 {
     plumbing::spawn(site, thread);
@@ -13,8 +14,9 @@ where
 
 /// One branch of a `join`.
 #[inline(always)]
-pub fn fork<T, F: Future<Output = T>>(site: &'static ThreadSite, thread: F) -> Joined<T>
+pub fn fork<T, F>(site: &'static ThreadSite, thread: F) -> Joined<T>
 where
+    F: Future<Output = T>,
     F: Send + 'static, // threads need owned, `Send` data, unless the program starts with `#![local]`
     T: Send + 'static, // threads give owned, `Send` data, unless the program starts with `#![local]`
 {

@@ -19,7 +19,7 @@ impl<T: Copy + Into<u64> + Send + 'static> Scaler<T> {
             new first: T;
             set(first, self.items[0]);
             let offset = self.offset;
-            let rest = join for item in self.items[1..].to_vec() { T::into(item) * Self::FACTOR + offset };
+            let rest = join for item in self.items[1..].iter().copied() { T::into(item) * Self::FACTOR + offset };
             get(first).into() + rest.iter().sum::<u64>()
         };
         program.run().unwrap()
@@ -61,10 +61,10 @@ fn inside_rust_the_operators_and_special_names_are_rusts() {
             let (new, region, spawn, rust) = (1, 2, 3, 4);
             let mapped: Vec<u8> = (0..2).map(|n| get(n) | bits).collect();
             let add = move |n: u8| n + bits;
-            (rust { !flag }, !flag && true, (bits | 1) + 0, rust { get(1) }, next(1), mapped, add(add(0)), new + region + spawn + rust)
+            (rust { !flag }, !flag && bits > 0, (bits | 1) + 1, rust { get(1) }, next(1), mapped, add(add(0)), new + region + spawn + rust)
         }
     });
-    assert_eq!(result, (false, false, 5, 2, 3, vec![5, 6], 8, 10));
+    assert_eq!(result, (false, false, 6, 2, 3, vec![5, 6], 8, 10));
 }
 
 #[test]
@@ -184,7 +184,7 @@ fn rust_items_and_unusual_expressions_pass_through() {
             let nested = ((1, 2), 3).0.1;
             let bytes = <Vec<u8>>::from(&b"abc"[1..]);
             let n = async { later(pair.right).await + pair.left / TEN }.await;
-            (f(&text), nested, bytes, n, 1 << 2 >> 1, &&3 < &&4, const { 1 + 1 }, [0_u8; 2].len()..)
+            (f(&text), nested, bytes, n, 1 << 2 >> 1, **&&n < 4, const { 1 + 1 }, [0_u8; 2].len()..)
         }
     });
     assert_eq!(result, (27, 2, vec![98, 99], 1, 2, true, 2, 2..));

@@ -46,7 +46,7 @@ impl Resolver<'_> {
         let kind = match &statement.kind {
             tree::StatementKind::New { name, what } => self.new_statement(*name, what, &attributes, block),
             tree::StatementKind::Let { opens, binding, value, otherwise } => {
-                self.let_statement(*opens, binding, value.as_ref(), otherwise.as_ref(), level)
+                self.let_statement(*opens, binding, value.as_ref(), otherwise.as_deref(), level)
             }
             tree::StatementKind::Spawn(thread) => StatementKind::Spawn(self.spawned(thread)),
             tree::StatementKind::Expr(expr) => StatementKind::Term(self.term(expr, level)),
@@ -80,7 +80,7 @@ impl Resolver<'_> {
         level: Level,
     ) -> StatementKind {
         let value = value.map(|value| self.term(value, level));
-        let otherwise = otherwise.map(|otherwise| self.term(otherwise, level));
+        let otherwise = otherwise.map(|otherwise| self.boxed(otherwise, level));
         let binding = self.bind_parameter(binding, if opens { Origin::Opened } else { Origin::Plain });
         if value.as_ref().is_some_and(|value| self.is_handle(value)) {
             self.handles.extend(binding.pattern.binders());

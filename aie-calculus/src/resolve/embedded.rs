@@ -233,7 +233,7 @@ impl Resolver<'_> {
         for statement in &block.statements {
             match &statement.kind {
                 StatementKind::Let { binding, value, otherwise, .. } => {
-                    self.values(value.iter().chain(otherwise), holes);
+                    self.values(value.iter().chain(otherwise.as_deref()), holes);
                     self.bind_rust_pattern(&binding.pattern);
                 }
                 StatementKind::Expr(expr) | StatementKind::Spawn(expr) => self.values([expr], holes),

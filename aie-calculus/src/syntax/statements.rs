@@ -143,7 +143,7 @@ impl Parser<'_> {
         if opens && value.is_none() {
             self.expect("=")?;
         }
-        let otherwise = (value.is_some() && self.eat("else")).then(|| self.block()).transpose()?;
+        let otherwise = (value.is_some() && self.eat("else")).then(|| self.block()).transpose()?.map(Box::new);
         Ok(StatementKind::Let { opens, binding: Parameter { pattern, ty }, value, otherwise })
     }
 

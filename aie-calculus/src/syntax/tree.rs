@@ -51,7 +51,7 @@ pub(crate) enum StatementKind {
     /// `new x …;`
     New { name: TokenId, what: New },
     /// `let p: A = M else { … };` or `let !p = M;`
-    Let { opens: bool, binding: Parameter, value: Option<Expr>, otherwise: Option<Expr> },
+    Let { opens: bool, binding: Parameter, value: Option<Expr>, otherwise: Option<Box<Expr>> },
     /// `spawn M;`
     Spawn(Expr),
     /// `M;`

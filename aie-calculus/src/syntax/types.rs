@@ -218,9 +218,7 @@ impl Parser<'_> {
         loop {
             self.type_prefixes()?;
             let takes_bounds = self.eat("dyn") || self.eat("impl");
-            if self.at("(") || self.at("[") || self.at("!") || self.at("_") {
-                self.bump();
-            } else if self.eat("fn") {
+            if self.at("(") || self.at("[") || self.at("!") || self.at("_") || self.eat("fn") {
                 self.bump();
             } else {
                 self.type_path()?;

@@ -27,7 +27,7 @@ impl Lowering<'_> {
         let attributes = self.attributes(&statement.attributes);
         let lowered = match &statement.kind {
             StatementKind::Let { opens, binding, value, otherwise } => {
-                self.let_statement(*opens, binding, value.as_ref(), otherwise.as_ref(), span)
+                self.let_statement(*opens, binding, value.as_ref(), otherwise.as_deref(), span)
             }
             StatementKind::New { variable, region } => {
                 region.map(|region| self.new_address(*variable, region, span)).unwrap_or_default()

@@ -240,17 +240,20 @@ impl Inference<'_> {
     }
 
     fn infer_block(&mut self, term: &Term, block: &Block) -> Typed {
-        let has_locals = block.statements.iter().any(|statement| match statement.kind {
-            StatementKind::New { region: Some(region), .. } => self.program.regions[region].block.is_some(),
-            _ => matches!(statement.kind, StatementKind::NewChannel { .. }),
-        });
-        if !has_locals {
+        let fresh = block.fresh_regions(self.program);
+        let has_channels =
+            block.statements.iter().any(|statement| matches!(statement.kind, StatementKind::NewChannel { .. }));
+        if fresh.is_empty() && !has_channels {
             return self.sequence(block);
         }
         // The block gets an effect of its own, where its fresh regions stop, and a type outside itself.
         let effect = self.node(term.range.start);
         self.at_most(effect, self.effect, term.range);
-        let found = self.with_effect(effect, |inference| inference.sequence(block));
+        let found = self.with_effect(effect, |inference| {
+            // A closure above a `new` can be applied to its address, so the regions come first.
+            fresh.into_iter().for_each(|region| inference.declare_fresh_region(region));
+            inference.sequence(block)
+        });
         block.tail.as_deref().map_or(Typed::Plain, |tail| self.reshaped(&found, tail, term.range.end))
     }
 
@@ -266,7 +269,7 @@ impl Inference<'_> {
                 otherwise.iter().for_each(|otherwise| _ = self.infer(otherwise));
             }
             StatementKind::New { variable, region } => {
-                self.variables[*variable] = region.map_or(Typed::Plain, |region| self.infer_new(region))
+                self.variables[*variable] = region.map_or(Typed::Plain, Typed::Address)
             }
             StatementKind::NewChannel { channel, capacity } => {
                 capacity.iter().for_each(|capacity| _ = self.infer(capacity));
@@ -302,7 +305,7 @@ impl Inference<'_> {
         }
     }
 
-    fn infer_new(&mut self, region: RegionId) -> Typed {
+    fn declare_fresh_region(&mut self, region: RegionId) {
         let declaration = &self.program.regions[region];
         if let Some(block) = declaration.block {
             let node = self.node(declaration.name);
@@ -310,7 +313,6 @@ impl Inference<'_> {
             self.stratify_content(region);
             self.locals.push(Local { node, name: declaration.name, block, block_effect: self.effect });
         }
-        Typed::Address(region)
     }
 
     fn hole(&mut self, hole: &Hole) {

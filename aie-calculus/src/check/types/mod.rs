@@ -39,11 +39,11 @@ struct Inference<'a> {
 /// What must hold once inference is over.
 enum Obligation<'a> {
     /// The type is an `A`, not `B`.
-    IsValue(Slot, Range),
+    Value(Slot, Range),
     /// The type is `()` or `B`.
-    IsSpawnable(Slot, Range),
+    Spawnable(Slot, Range),
     /// The term is a `get`, a `next` or a call of an actor.
-    IsRead(&'a Term),
+    Read(&'a Term),
 }
 
 /// The shapes of `program`, unless one is too large or infinite.
@@ -136,15 +136,15 @@ impl Inference<'_> {
     fn discharge_obligations(&mut self) {
         for obligation in std::mem::take(&mut self.obligations) {
             match obligation {
-                Obligation::IsValue(slot, range) => _ = self.refuse_behaviour(slot, range),
-                Obligation::IsSpawnable(slot, range) => {
+                Obligation::Value(slot, range) => _ = self.refuse_behaviour(slot, range),
+                Obligation::Spawnable(slot, range) => {
                     let unit = self.unit();
                     let found = self.table.show(slot);
                     if !matches!(self.table.get(slot), Entry::Behaviour) && self.table.unify(slot, unit).is_err() {
                         self.report(Problem::SpawnWithValue { found }, range);
                     }
                 }
-                Obligation::IsRead(read) => self.expect_read(read),
+                Obligation::Read(read) => self.expect_read(read),
             }
         }
     }

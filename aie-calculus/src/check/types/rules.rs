@@ -55,7 +55,7 @@ impl<'a> Inference<'a> {
 
     pub fn as_value(&mut self, slot: Slot, range: Range) -> Slot {
         if let Entry::Unknown { is_rust: false } = self.table.get(slot) {
-            self.obligations.push(Obligation::IsValue(slot, range));
+            self.obligations.push(Obligation::Value(slot, range));
         }
         self.refuse_behaviour(slot, range)
     }
@@ -235,7 +235,7 @@ impl<'a> Inference<'a> {
     fn infer_within(&mut self, duration: &'a Term, read: &'a Term) -> Slot {
         self.check_rust(duration);
         self.check_rust(read);
-        self.obligations.push(Obligation::IsRead(read));
+        self.obligations.push(Obligation::Read(read));
         self.table.add(Entry::Data(None))
     }
 }

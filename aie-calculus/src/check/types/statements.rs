@@ -20,7 +20,7 @@ impl<'a> Inference<'a> {
     fn statement(&mut self, statement: &'a Statement) {
         match &statement.kind {
             StatementKind::Let { opens, binding, value, otherwise } => {
-                self.infer_let(*opens, binding, value.as_ref(), otherwise.as_ref())
+                self.infer_let(*opens, binding, value.as_ref(), otherwise.as_deref())
             }
             StatementKind::New { variable, region } => {
                 self.variables[*variable] = self.table.add(region.map_or(Entry::Invalid, Entry::Address));
@@ -31,7 +31,7 @@ impl<'a> Inference<'a> {
             }
             StatementKind::Spawn(thread) => {
                 let result = self.thread(thread);
-                self.obligations.push(Obligation::IsSpawnable(result, thread.range));
+                self.obligations.push(Obligation::Spawnable(result, thread.range));
             }
             // `M; N` is `(λz.N) M`, so `M` has a value type.
             StatementKind::Term(term) => _ = self.value(term),

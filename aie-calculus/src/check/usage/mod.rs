@@ -176,21 +176,17 @@ impl Counter<'_> {
                 StatementKind::Spawn(thread) => self.whole(thread),
                 StatementKind::Let { value, otherwise: Some(otherwise), .. } => {
                     value.iter().for_each(|value| self.visit(value));
-                    self.branches([Some(otherwise), None]);
+                    self.branches([Some(&**otherwise), None]);
                 }
                 _ => statement.terms().into_iter().for_each(|term| self.visit(term)),
             }
         }
         block.tail.iter().for_each(|tail| self.visit(tail));
         // A fresh region is counted per run of its `new`.
-        for statement in &block.statements {
-            if let StatementKind::New { region: Some(region), .. } = statement.kind
-                && self.program.regions[region].block.is_some()
-            {
-                let mut uses = self.uses.take(region);
-                uses.either(self.jumped.take(region));
-                self.judge(region, &uses);
-            }
+        for region in block.fresh_regions(self.program) {
+            let mut uses = self.uses.take(region);
+            uses.either(self.jumped.take(region));
+            self.judge(region, &uses);
         }
     }
 }

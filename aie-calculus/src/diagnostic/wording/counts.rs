@@ -100,7 +100,7 @@ impl Writer<'_> {
             Held::Mutable => format!(
                 "give the thread a copy, `let copy = {name}.clone();`, and get results back with `join` or an address"
             ),
-            Held::Other => "bind it with `let !` to use it freely; if it is Rust data, write its type".to_owned(),
+            Held::Other => format!("to use it freely, bind it with `let !{name} = !…;`; a parameter that is Rust data needs its type written"),
         })
     }
 

@@ -4,6 +4,7 @@ use super::{Text, Writer, text};
 use crate::diagnostic::{Effect, Mismatch, Problem, Special};
 use crate::tokens::Range;
 
+const RUST_NOT: &str = "in a term, `!` makes a duplicable value; for Rust's operator, write";
 const RUST_OR: &str = "`|` runs threads here; for Rust's operator, write `rust { a | b }`";
 
 impl Writer<'_> {
@@ -90,16 +91,11 @@ impl Writer<'_> {
 
     fn way_out(&self, text: Text, why: Mismatch) -> Text {
         match why {
+            Mismatch::BangAsData if self.tokens.spelling(self.range.start) == "!" => {
+                text.help(format!("{RUST_NOT} `rust {{ {} }}`", self.tokens.excerpt(self.range)))
+            }
             Mismatch::BangAsData => {
-                let negated = if self.tokens.spelling(self.range.start) == "!" {
-                    self.tokens.excerpt(self.range)
-                } else {
-                    "!flag".to_owned()
-                };
-                text.help(format!(
-                    "`!` makes a duplicable value here; for Rust's operator, write `rust {{ {negated} }}`"
-                ))
-                .help("to get at what is under a `!`, open it: `let !x = …;`")
+                text.help("open it first: `let !x = …;`").help(format!("{RUST_NOT} `rust {{ !flag }}`"))
             }
             Mismatch::NotOpened => text.help("open it first: `let !x = …;`"),
             Mismatch::NotPromoted => text.help("make it duplicable by writing `!` before it"),

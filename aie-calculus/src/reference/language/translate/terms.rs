@@ -98,7 +98,7 @@ impl Translator<'_> {
                     let unit = translator.unit();
                     translator.leave(matched, unit);
                     translator.place(refused);
-                    translator.optional(otherwise.as_ref())
+                    translator.optional(otherwise.as_deref())
                 })?;
             }
             StatementKind::New { variable, region: Some(region) } => {
