@@ -7,7 +7,11 @@ macro_rules! page {
     };
 }
 
+#[doc = include_str!("../README.md")]
+mod readme {}
+
 page!(actors);
+page!(errors);
 page!(guarantee);
 page!(guide);
 page!(reference);

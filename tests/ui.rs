@@ -16,3 +16,9 @@ fn mistakes_get_their_errors() {
         eprintln!("skipping the errors that rustc words, which are those of {RUSTC}x");
     }
 }
+
+#[test]
+fn the_readme_shows_the_error_that_its_race_gets() {
+    let (message, _) = include_str!("ui/readme_race.stderr").split_once(" -->").unwrap();
+    assert!(include_str!("../README.md").contains(message), "{message}");
+}

@@ -140,7 +140,7 @@ fn the_first_thread_may_hold_borrows_and_data_that_is_not_send() {
 
 #[test]
 fn every_thread_of_a_local_program_may() {
-    let items = vec![1, 2, 3, 4];
+    let items = [1, 2, 3, 4];
     let result = value(|| {
         let (items, seen) = (&items[..], Rc::new(RefCell::new(0)));
         aie! {
@@ -184,7 +184,7 @@ fn rust_items_and_unusual_expressions_pass_through() {
             let nested = ((1, 2), 3).0.1;
             let bytes = <Vec<u8>>::from(&b"abc"[1..]);
             let n = async { later(pair.right).await + pair.left / TEN }.await;
-            (f(&text), nested, bytes, n, 1 << 2 >> 1, **&&n < 4, const { 1 + 1 }, [0_u8; 2].len()..)
+            (f(&text), nested, bytes, n, 1 << 2 >> 1, Some(&&n) < Some(&&4), const { 1 + 1 }, [0_u8; 2].len()..)
         }
     });
     assert_eq!(result, (27, 2, vec![98, 99], 1, 2, true, 2, 2..));

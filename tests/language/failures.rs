@@ -10,7 +10,7 @@ fn a_panic_before_the_only_write_is_not_stuck() {
     let error = error(|| {
         aie! {
             new x: u64;
-            spawn set(x, panic!("no value"));
+            spawn set(x, std::hint::black_box(None).expect("no value"));
             get(x)
         }
     });

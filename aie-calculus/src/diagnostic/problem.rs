@@ -163,7 +163,9 @@ pub(crate) enum Problem {
         steps: Vec<Step>,
     },
     EndlessRange,
-    LoopWithoutMeasure,
+    LoopWithoutMeasure {
+        stream: Option<Range>,
+    },
     RecursionWithoutMeasure {
         call: Range,
     },
@@ -239,7 +241,7 @@ impl Problem {
             }
             P::OverDeclaredUsage { .. } => Class::Usage,
             P::Race { .. } | P::UnlimitedUsage | P::VolatileWithManyReads { .. } => Class::Race,
-            P::Cycle { .. } | P::EndlessRange | P::LoopWithoutMeasure | P::RecursionWithoutMeasure { .. } => {
+            P::Cycle { .. } | P::EndlessRange | P::LoopWithoutMeasure { .. } | P::RecursionWithoutMeasure { .. } => {
                 Class::Termination
             }
             P::WaitsForThis => Class::Deadlock,

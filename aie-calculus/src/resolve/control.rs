@@ -107,14 +107,20 @@ impl Resolver<'_> {
                 })
             }
             ExprKind::While { label, measure, condition, body } => self.scoped(|resolver| {
+                let measure = measure.as_ref().map(|measure| Box::new(resolver.measure(measure)));
+                let condition = condition.as_ref().map_or_else(Vec::new, |condition| resolver.condition(condition));
                 if measure.is_none() && !resolver.program.options.divergence {
                     let keyword = label.map_or(expr.range.start, |label| label + 2);
-                    resolver.report(Problem::LoopWithoutMeasure, Range::at(keyword));
+                    let stream = condition.iter().find_map(|clause| match &clause.value.kind {
+                        TermKind::Next(stream) => Some(stream.range),
+                        _ => None,
+                    });
+                    resolver.report(Problem::LoopWithoutMeasure { stream }, Range::at(keyword));
                 }
                 TermKind::While {
                     label: *label,
-                    measure: measure.as_ref().map(|measure| Box::new(resolver.measure(measure))),
-                    condition: condition.as_ref().map_or_else(Vec::new, |condition| resolver.condition(condition)),
+                    measure,
+                    condition,
                     body: resolver.target(Target { id, label: *label, is_loop: true }, body, level),
                 }
             }),

@@ -14,7 +14,13 @@ impl Writer<'_> {
         Some(match problem {
             Problem::Cycle { steps } => self.cycle(steps).help(OPT_OUT),
             Problem::EndlessRange => text("this range has no end").help("give it one, as in `0..n`").help(OPT_OUT),
-            Problem::LoopWithoutMeasure => text("nothing shows that this loop ends")
+            Problem::LoopWithoutMeasure { stream: Some(stream) } => {
+                text("nothing shows that this loop ends").help(format!(
+                    "drain the stream with `for value in {} {{ … }}`, which ends when it closes",
+                    self.tokens.excerpt(*stream)
+                ))
+            }
+            Problem::LoopWithoutMeasure { .. } => text("nothing shows that this loop ends")
                 .help("use `for`, or put `#[decreases(e)]` before it, with an unsigned `e` that falls at each turn")
                 .help(OPT_OUT),
             Problem::RecursionWithoutMeasure { call } => {
