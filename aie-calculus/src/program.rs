@@ -40,14 +40,21 @@ pub struct Program {
     pub only_declares: bool,
     /// How many [`TermId`](crate::term::TermId)s were given out.
     pub term_count: usize,
-    pub(crate) region_names: HashMap<String, RegionId>,
+    pub(crate) region_names: HashMap<String, Vec<RegionId>>,
     pub(crate) actor_names: HashMap<String, ActorId>,
 }
 
 impl Program {
-    /// The declared region whose name is the token `name`.
+    /// The declared region whose name is the token `name`. Hygiene chooses among several so spelt.
     pub fn region_named(&self, name: TokenId) -> Option<RegionId> {
-        self.region_names.get(self.tokens.spelling(name)).copied()
+        match &self.region_names.get(self.tokens.spelling(name))?[..] {
+            [only] => Some(*only),
+            several => {
+                let is_meant =
+                    |&&region: &&RegionId| self.tokens.name(self.regions[region].name) == self.tokens.name(name);
+                several.iter().find(is_meant).or(several.first()).copied()
+            }
+        }
     }
 
     /// The actor of this macro that `name` means; any other is declared elsewhere.

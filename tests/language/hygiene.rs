@@ -23,6 +23,24 @@ fn a_wrapper_keeps_its_sum_grouped_and_its_names_apart() {
 }
 
 #[test]
+fn regions_of_one_spelling_stay_apart() {
+    macro_rules! both {
+        ($region:ident) => {
+            aie! {
+                region $region: u8;
+                region r: char;
+                new x in $region;
+                new y in r;
+                set(x, 1);
+                set(y, 'a');
+                (get(x), get(y))
+            }
+        };
+    }
+    assert_eq!(value(|| both!(r)), (1, 'a'));
+}
+
+#[test]
 fn a_wrapper_may_pass_terms_patterns_and_statements() {
     macro_rules! with {
         ($address:ident, $pattern:pat, $value:expr, $body:block, $($statements:tt)*) => {

@@ -1,23 +1,13 @@
 //! Rust expressions: finds the program's variables and terms in them, and leaves the rest alone.
 
-use super::format::named_arguments;
+use super::operands::is_broken;
 use super::scopes::Binding;
 use super::{Level, Resolver};
 use crate::diagnostic::Problem;
 use crate::syntax::tree::{Block, Expr, ExprKind, StatementKind};
-use crate::syntax::{Pattern, Position, is_keyword};
+use crate::syntax::{Pattern, Position};
 use crate::term::{Hole, HoleKind, RustForm, Term, TermKind};
-use crate::tokens::{Range, TokenId, TokenKind};
-
-/// How much of the calculus a control form in a Rust expression holds.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Holds {
-    Nothing,
-    /// A jump, a loop or a possible call of an actor: the checker must see them.
-    Control,
-    /// A form that Rust does not have.
-    Calculus,
-}
+use crate::tokens::{Range, TokenId};
 
 impl Resolver<'_> {
     pub fn rust(&mut self, expr: &Expr) -> TermKind {
@@ -73,65 +63,7 @@ impl Resolver<'_> {
         self.make(expr.range, TermKind::Rust { form: RustForm::Other, holes })
     }
 
-    /// A control form that holds a calculus form is the calculus's at any depth.
-    pub fn level_inside(&self, expr: &Expr, level: Level) -> Level {
-        if level == Level::Rust && self.holds(expr.range) < Holds::Calculus { Level::Rust } else { Level::Calculus }
-    }
-
-    fn holds(&self, range: Range) -> Holds {
-        (range.start..range.end).map(|token| self.token_holds(token)).max().unwrap_or(Holds::Nothing)
-    }
-
-    fn token_holds(&self, token: TokenId) -> Holds {
-        let (before, after) = (self.spelling(token.wrapping_sub(1)), self.spelling(token + 1));
-        match self.spelling(token) {
-            "?" | "return" | "break" | "continue" | "for" | "while" | "loop" => Holds::Control,
-            "let" if after == "!" => Holds::Calculus,
-            _ if !self.is_free_name(token) => Holds::Nothing,
-            "join" if after == "for" => Holds::Calculus,
-            "new" if self.is_free_name(token + 1) || self.spelling(token + 2) == ":" => Holds::Calculus,
-            "spawn" if ["{", "}", ";", ">"].contains(&before) => Holds::Calculus,
-            _ => match self.peek(token) {
-                None if after == "(" && self.special(token).is_some() => Holds::Calculus,
-                Some(Binding::Channel(_) | Binding::Function(_)) => Holds::Calculus,
-                Some(Binding::Variable(_)) if after == "(" => Holds::Calculus,
-                Some(Binding::Variable(_)) if after == "." => Holds::Control,
-                _ => Holds::Nothing,
-            },
-        }
-    }
-
-    /// Whether `token` could be a variable: a name that is no member, path segment, key or label.
-    fn is_free_name(&self, token: TokenId) -> bool {
-        let back = |distance: usize| self.spelling(token.wrapping_sub(distance));
-        let is_member = back(1) == "." && back(2) != ".";
-        let is_segment = back(1) == ":" && back(2) == ":";
-        self.program.tokens.get(token).is_some_and(|found| found.kind == TokenKind::Word && !is_keyword(&found.text))
-            && !is_member
-            && !is_segment
-            && back(1) != "'"
-            && self.spelling(token + 1) != ":"
-    }
-
-    /// Whether `expr`, inside a Rust expression, is a term of its own.
-    pub fn is_operand(&self, expr: &Expr) -> bool {
-        match &expr.kind {
-            ExprKind::Call { callee, .. } => {
-                (matches!(callee.kind, ExprKind::Name) && self.special(callee.range.start).is_some())
-                    || self.named_function(callee).is_some()
-                    || self.is_callable_term(callee, Level::Rust)
-            }
-            ExprKind::Method { .. } => {
-                matches!(self.peek(expr.range.start), Some(Binding::Variable(_) | Binding::Channel(_)))
-            }
-            ExprKind::Macro { .. } => true,
-            ExprKind::Block(block) if self.is_in_macro && is_broken(block) => false,
-            ExprKind::Block(_) => !self.is_in_macro || self.holds(expr.range) > Holds::Nothing,
-            _ => expr.is_control() && (!self.is_in_macro || self.holds(expr.range) > Holds::Nothing),
-        }
-    }
-
-    fn holes(&mut self, expr: &Expr, position: Position, holes: &mut Vec<Hole>) {
+    pub fn holes(&mut self, expr: &Expr, position: Position, holes: &mut Vec<Hole>) {
         if !self.is_enclosed && self.is_operand(expr) {
             holes.push(Hole { range: expr.range, kind: HoleKind::Operand(self.term(expr, Level::Rust)) });
         } else {
@@ -187,7 +119,7 @@ impl Resolver<'_> {
         }
     }
 
-    fn enclosed(&mut self, inside: impl FnOnce(&mut Self, &mut Vec<Hole>)) -> Vec<Hole> {
+    pub fn enclosed(&mut self, inside: impl FnOnce(&mut Self, &mut Vec<Hole>)) -> Vec<Hole> {
         let outer = std::mem::replace(&mut self.is_enclosed, true);
         let mut holes = Vec::new();
         self.scoped(|resolver| inside(resolver, &mut holes));
@@ -249,7 +181,7 @@ impl Resolver<'_> {
         pattern.binders().into_iter().for_each(|name| self.bind(name, Binding::RustLocal));
     }
 
-    fn variable(&mut self, token: TokenId, position: Position, holes: &mut Vec<Hole>) {
+    pub fn variable(&mut self, token: TokenId, position: Position, holes: &mut Vec<Hole>) {
         let range = Range::at(token);
         match self.lookup(token) {
             Some(Binding::Variable(variable)) => {
@@ -270,77 +202,4 @@ impl Resolver<'_> {
         }
         self.variable(receiver, Position::Place, holes);
     }
-
-    fn macro_input(&mut self, name: TokenId, arguments: &[Expr], holes: &mut Vec<Hole>) {
-        let outer = std::mem::replace(&mut self.is_in_macro, true);
-        let keys: Vec<String> =
-            arguments.iter().filter_map(keyed).map(|(key, _)| self.spelling(key).to_owned()).collect();
-        for argument in arguments {
-            let argument = keyed(argument).map_or(argument, |(_, value)| value);
-            match argument.kind {
-                // `vec!` is an array by another name.
-                _ if self.spelling(name) == "vec" => self.holes(argument, Position::Value, holes),
-                ExprKind::Literal => self.format_string(argument.range.start, &keys, holes),
-                // A tuple's parts are moved into it, wherever it stands.
-                ExprKind::Tuple(_) => self.holes(argument, Position::Value, holes),
-                _ => self.holes(argument, Position::Place, holes),
-            }
-        }
-        self.is_in_macro = outer;
-    }
-
-    /// A program inside this one has special names of its own, and captures by move.
-    fn inner_program(&mut self, range: Range, holes: &mut Vec<Hole>) {
-        let inner = self.enclosed(|resolver, holes| {
-            for token in range.start..range.end {
-                if ["new", "fn"].contains(&resolver.spelling(token.wrapping_sub(1))) {
-                    resolver.bind(token, Binding::RustLocal);
-                }
-            }
-            resolver.soup(range, holes);
-        });
-        holes.push(Hole { range, kind: HoleKind::Enclosed { moves: true, holes: inner } });
-    }
-
-    fn format_string(&mut self, literal: TokenId, keys: &[String], holes: &mut Vec<Hole>) {
-        for name in named_arguments(self.spelling(literal)).iter().filter(|name| !keys.contains(name)) {
-            if let Some(Binding::Variable(variable)) = self.lookup_text(name, literal) {
-                holes.push(Hole { range: Range::at(literal), kind: HoleKind::Variable(variable, Position::Place) });
-            }
-        }
-    }
-
-    /// Tokens of no known form. Whatever could be a variable counts as one, and `get(x)` as a read.
-    fn soup(&mut self, range: Range, holes: &mut Vec<Hole>) {
-        let mut token = range.start;
-        while token < range.end {
-            let is_call =
-                self.spelling(token + 1) == "(" && self.spelling(token + 3) == ")" && self.is_free_name(token + 2);
-            if !self.is_free_name(token) {
-                self.format_string(token, &[], holes);
-            } else if is_call && !self.is_enclosed && self.special(token).is_some() {
-                let name = |token| Expr { range: Range::at(token), kind: ExprKind::Name };
-                let kind = ExprKind::Call { callee: Box::new(name(token)), arguments: vec![name(token + 2)] };
-                self.holes(&Expr { range: Range { start: token, end: token + 4 }, kind }, Position::Value, holes);
-                token += 3;
-            } else {
-                self.variable(token, Position::Place, holes);
-            }
-            token += 1;
-        }
-    }
-}
-
-/// The two sides of a macro's `key = value`.
-fn keyed(argument: &Expr) -> Option<(TokenId, &Expr)> {
-    match &argument.kind {
-        ExprKind::Assign { target, compound: false, value } if matches!(target.kind, ExprKind::Name) => {
-            Some((target.range.start, value))
-        }
-        _ => None,
-    }
-}
-
-fn is_broken(block: &Block) -> bool {
-    block.statements.iter().any(|statement| matches!(statement.kind, StatementKind::Invalid(_)))
 }

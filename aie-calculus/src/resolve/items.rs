@@ -10,6 +10,7 @@ use crate::syntax::tree::{self, Content, StatementKind};
 use crate::syntax::{Type, TypeKind};
 use crate::tokens::{Range, TokenId};
 use std::collections::HashMap;
+use std::hash::Hash;
 
 impl Resolver<'_> {
     /// Regions and actors are visible in the whole program, each other's declarations included.
@@ -27,8 +28,9 @@ impl Resolver<'_> {
                     let attributes = self.attributes(statement);
                     let region = self.new_region(*name, content, &attributes, None);
                     contents.push(content);
-                    if self.is_first(*name, &mut regions) {
-                        self.program.region_names.insert(self.spelling(*name).to_owned(), region);
+                    if self.is_first_as(self.program.tokens.name(*name), *name, &mut regions) {
+                        let spelling = self.spelling(*name).to_owned();
+                        self.program.region_names.entry(spelling).or_default().push(region);
                     }
                 }
                 StatementKind::Actor(actor) => {
@@ -47,7 +49,11 @@ impl Resolver<'_> {
     }
 
     fn is_first(&mut self, name: TokenId, seen: &mut HashMap<String, TokenId>) -> bool {
-        let first = *seen.entry(self.spelling(name).to_owned()).or_insert(name);
+        self.is_first_as(self.spelling(name).to_owned(), name, seen)
+    }
+
+    fn is_first_as<Key: Eq + Hash>(&mut self, key: Key, name: TokenId, seen: &mut HashMap<Key, TokenId>) -> bool {
+        let first = *seen.entry(key).or_insert(name);
         if first != name {
             self.report(Problem::DeclaredTwice { first: Range::at(first) }, Range::at(name));
         }

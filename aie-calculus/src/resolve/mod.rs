@@ -7,6 +7,8 @@ mod control;
 mod embedded;
 mod format;
 mod items;
+mod macros;
+mod operands;
 mod scopes;
 mod terms;
 

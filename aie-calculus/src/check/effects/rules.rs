@@ -1,14 +1,14 @@
 //! Table 7: one rule for each form of term. A rule gives the type, and adds to the current effect.
 
 use super::Inference;
-use super::bounds::Local;
+
 use super::order::Edge;
 use super::typed::Typed;
 use crate::check::ownership::free_variables;
 use crate::diagnostic::{Step, StepKind};
-use crate::program::{RegionId, VariableId};
+use crate::program::VariableId;
 use crate::syntax::{PatternKind, Position, Type};
-use crate::term::{Block, Clause, Hole, HoleKind, Parameter, Pattern, Statement, StatementKind, Term, TermKind};
+use crate::term::{Clause, Hole, HoleKind, Parameter, Pattern, Term, TermKind};
 use crate::tokens::{Range, TokenId};
 use std::rc::Rc;
 
@@ -89,28 +89,6 @@ impl Inference<'_> {
         let found = self.infer(term);
         self.subtype(&found, result, term.last().range);
         self.returned = outer;
-    }
-
-    /// Gives the variables of `pattern` their parts of `matched`, the type of the term at `range`.
-    pub fn bind(&mut self, pattern: &Pattern, matched: &Typed, range: Range) {
-        match (&pattern.kind, matched) {
-            (PatternKind::Bind(variable), _) => self.bind_variable(*variable, matched, range),
-            (PatternKind::Tuple(patterns), Typed::Tuple(parts)) => {
-                patterns.iter().zip(parts.iter()).for_each(|(pattern, part)| self.bind(pattern, part, range));
-            }
-            (PatternKind::Wild, _) => {}
-            _ => {
-                let data = self.as_data(matched, range);
-                pattern.binders().into_iter().for_each(|variable| self.bind_variable(variable, &data, range));
-            }
-        }
-    }
-
-    fn bind_variable(&mut self, variable: VariableId, value: &Typed, range: Range) {
-        let name = self.program.variables[variable].name;
-        let own = self.fresh(self.shapes.of_variable(variable), name, Range::at(name));
-        self.subtype(value, &own, range);
-        self.variables[variable] = own;
     }
 
     /// ```text
@@ -204,114 +182,6 @@ impl Inference<'_> {
             Typed::Address(region) => self.touch(region, term.range),
             Typed::Plain => Typed::Plain,
             _ => self.work(address, term.range),
-        }
-    }
-
-    /// Puts `region` in the current effect, and gives what it holds.
-    pub fn touch(&mut self, region: RegionId, range: Range) -> Typed {
-        let (node, content) = self.regions[region].clone();
-        self.link(node, Edge::new(self.effect, range).because(Step { kind: StepKind::Uses, range }));
-        content
-    }
-
-    pub fn declare_regions(&mut self) {
-        let program = self.program;
-        for region in program.regions_by_content().into_iter().flat_map(|(members, _)| members) {
-            if program.regions[region].block.is_none() {
-                self.regions[region].1 = self.written(&program.regions[region].content);
-                self.stratify_content(region);
-            }
-        }
-    }
-
-    /// Table 9: every region that the content of `region` names is declared below it.
-    fn stratify_content(&mut self, region: RegionId) {
-        let (node, content) = self.regions[region].clone();
-        let declaration = &self.program.regions[region];
-        let range = Range { start: declaration.name, end: declaration.content.range.end };
-        content.walk(&mut |part| {
-            let (lower, kind) = match part {
-                Typed::Function(arrow) => (arrow.effect, StepKind::HoldsFunction),
-                Typed::Address(other) => (self.regions[*other].0, StepKind::HoldsAddress),
-                _ => return,
-            };
-            self.link(lower, Edge::new(node, range).strict().because(Step { kind, range }));
-        });
-    }
-
-    fn infer_block(&mut self, term: &Term, block: &Block) -> Typed {
-        let fresh = block.fresh_regions(self.program);
-        let has_channels =
-            block.statements.iter().any(|statement| matches!(statement.kind, StatementKind::NewChannel { .. }));
-        if fresh.is_empty() && !has_channels {
-            return self.sequence(block);
-        }
-        // The block gets an effect of its own, where its fresh regions stop, and a type outside itself.
-        let effect = self.node(term.range.start);
-        self.at_most(effect, self.effect, term.range);
-        let found = self.with_effect(effect, |inference| {
-            // A closure above a `new` can be applied to its address, so the regions come first.
-            fresh.into_iter().for_each(|region| inference.declare_fresh_region(region));
-            inference.sequence(block)
-        });
-        block.tail.as_deref().map_or(Typed::Plain, |tail| self.reshaped(&found, tail, term.range.end))
-    }
-
-    fn sequence(&mut self, block: &Block) -> Typed {
-        block.statements.iter().for_each(|statement| self.statement(statement));
-        block.tail.as_deref().map_or(Typed::Tuple(Rc::new([])), |tail| self.infer(tail))
-    }
-
-    fn statement(&mut self, statement: &Statement) {
-        match &statement.kind {
-            StatementKind::Let { opens, binding, value, otherwise } => {
-                self.infer_let(*opens, binding, value.as_ref());
-                otherwise.iter().for_each(|otherwise| _ = self.infer(otherwise));
-            }
-            StatementKind::New { variable, region } => {
-                self.variables[*variable] = region.map_or(Typed::Plain, Typed::Address)
-            }
-            StatementKind::NewChannel { channel, capacity } => {
-                capacity.iter().for_each(|capacity| _ = self.infer(capacity));
-                self.infer_new_channel(*channel);
-            }
-            StatementKind::NewActor { variable, actor, arguments, .. } => {
-                self.variables[*variable] = self.infer_new_actor(*actor, arguments, statement.range);
-            }
-            StatementKind::Spawn(thread) => _ = self.thread(thread, statement.range.start),
-            StatementKind::Term(term) => _ = self.infer(term),
-            StatementKind::Function(_) | StatementKind::Actor(_) | StatementKind::RustItem => {}
-        }
-    }
-
-    fn infer_let(&mut self, opens: bool, binding: &Parameter, value: Option<&Term>) {
-        let range = value.map_or(binding.pattern.range, |value| value.range);
-        let mut bound = value.map_or(Typed::Plain, |value| self.infer(value));
-        if let Some(ty) = &binding.ty {
-            let declared = self.written(ty);
-            self.subtype(&bound, &declared, range);
-            bound = declared;
-        }
-        match &bound {
-            Typed::Bang(inner) if opens => self.bind(&binding.pattern, inner, range),
-            _ => self.bind(&binding.pattern, &bound, range),
-        }
-        // A variable that is filled later is held to its written type as well.
-        if binding.ty.is_some()
-            && !opens
-            && let PatternKind::Bind(variable) = binding.pattern.kind
-        {
-            self.variables[variable] = bound;
-        }
-    }
-
-    fn declare_fresh_region(&mut self, region: RegionId) {
-        let declaration = &self.program.regions[region];
-        if let Some(block) = declaration.block {
-            let node = self.node(declaration.name);
-            self.regions[region] = (node, self.written(&declaration.content));
-            self.stratify_content(region);
-            self.locals.push(Local { node, name: declaration.name, block, block_effect: self.effect });
         }
     }
 
