@@ -12,9 +12,12 @@
 //! Termination*, by Roberto M. Amadio, Patrick Baillot and Antoine Madet. "The paper" means that one.
 
 pub mod check;
+mod deadlock;
 mod diagnostic;
+mod diagram;
 mod graph;
 pub mod limits;
+mod outline;
 pub mod program;
 #[cfg(feature = "reference")]
 pub mod reference;
@@ -24,7 +27,7 @@ pub mod term;
 pub mod tokens;
 
 pub use check::Checked;
-pub use diagnostic::{Class, Error, Refusals};
+pub use diagnostic::{Class, Error, Refusals, Warning};
 
 use diagnostic::Diagnostic;
 use proc_macro2::TokenStream;

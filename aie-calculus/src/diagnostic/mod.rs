@@ -1,9 +1,12 @@
 //! Mistakes. The passes report them as data, and [`wording`] alone puts them into words.
 
 mod problem;
+mod warning;
 mod wording;
 
 pub(crate) use problem::{Access, Effect, Excess, Held, Mismatch, Problem, Repeater, Special, Step, StepKind};
+pub use warning::Warning;
+pub(crate) use warning::{Deadlock, Wait, warn};
 pub use wording::Refusals;
 
 use crate::tokens::{Range, Tokens};

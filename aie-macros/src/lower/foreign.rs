@@ -12,7 +12,7 @@ impl Lowering<'_> {
     /// The items of a macro that holds only actors. Only the actors' names are visible outside.
     pub fn declarations(&mut self) -> TokenStream {
         let TermKind::Block(block) = &self.program.body.kind else { return TokenStream::new() };
-        let (mut visible, mut hidden) = (Vec::new(), vec![self.foreign_checks()]);
+        let (mut visible, mut hidden) = (Vec::new(), vec![self.warnings(), self.foreign_checks()]);
         for statement in &block.statements {
             match statement.kind {
                 StatementKind::Actor(actor) => {

@@ -14,6 +14,7 @@ mod terms;
 mod threads;
 mod types;
 mod variables;
+mod warnings;
 
 use aie_calculus::Checked;
 use aie_calculus::check::Shape;
@@ -85,7 +86,8 @@ impl Lowering<'_> {
             body = quote_spanned!(span=> { let __aie_result = async move { #body }.await; #exposed });
         }
         let (site, divergent) = (self.site(program.body.range, ""), program.options.divergence);
-        let settings = quote_spanned!(span=> #rt::Settings { site: #site, divergent: #divergent, diagram: "" });
+        let (diagram, warnings) = (self.checked.diagram(), self.warnings());
+        let settings = quote_spanned!(span=> #rt::Settings { site: #site, divergent: #divergent, diagram: #diagram });
         let value = if self.is_local() {
             quote_spanned!(span=> #rt::local_program(#settings, move |__aie_scope| async move { #body }))
         } else {
@@ -93,6 +95,7 @@ impl Lowering<'_> {
         };
         // What follows a term is generated whether or not that term can end.
         quote_spanned!(span=> {
+            #warnings
             #[allow(unreachable_code)]
             let __aie_program = #value;
             __aie_program

@@ -5,8 +5,10 @@ mod foreign;
 mod order;
 mod syntax;
 mod types;
+mod waits;
 
 pub use foreign::Refusals;
+pub(super) use waits::deadlock;
 
 use super::{Class, Diagnostic};
 use crate::tokens::{Range, Tokens};

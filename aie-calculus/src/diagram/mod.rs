@@ -1,0 +1,119 @@
+//! Draws a program's threads, addresses and actors as a Mermaid flowchart.
+
+mod boxes;
+mod label;
+
+use crate::Checked;
+use crate::outline::{Act, MessageKind, NodeId, NodeKind, Outline, Read};
+use crate::program::Program;
+use boxes::Boxes;
+use std::collections::{BTreeMap, BTreeSet};
+
+impl Checked {
+    /// Mermaid text of the program's threads, addresses and actors, and of who uses which.
+    pub fn diagram(&self) -> String {
+        let outline = Outline::of(self);
+        let boxes = Boxes::new(&self.program, &outline);
+        let mut diagram = Diagram { program: &self.program, outline: &outline, boxes, arrows: BTreeMap::new() };
+        diagram.link_nodes();
+        diagram.link_events();
+        diagram.text()
+    }
+}
+
+struct Diagram<'a> {
+    program: &'a Program,
+    outline: &'a Outline,
+    boxes: Boxes,
+    /// The words on each arrow.
+    arrows: BTreeMap<Arrow, BTreeSet<String>>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Arrow {
+    from: NodeId,
+    to: NodeId,
+    line: Line,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Line {
+    /// A value or a message travels along it.
+    Solid,
+    Dotted,
+}
+
+impl Diagram<'_> {
+    fn link(&mut self, from: NodeId, to: NodeId, line: Line, words: &str) {
+        let arrow = Arrow { from: self.boxes.of(from), to: self.boxes.of(to), line };
+        self.arrows.entry(arrow).or_default().insert(words.to_owned());
+    }
+
+    fn link_nodes(&mut self) {
+        for (id, node) in self.outline.nodes.iter().enumerate() {
+            match node.kind {
+                NodeKind::Thread { is_joined: true } => self.link(node.parent, id, Line::Dotted, "joins"),
+                NodeKind::Thread { .. } | NodeKind::Actor { .. } => self.link(node.parent, id, Line::Dotted, "starts"),
+                _ => {}
+            }
+        }
+        for (stand_in, candidate) in std::mem::take(&mut self.boxes.candidates) {
+            self.link(stand_in, candidate, Line::Dotted, "may be");
+        }
+    }
+
+    fn link_events(&mut self) {
+        for event in &self.outline.events {
+            let thread = event.thread;
+            match event.act {
+                Act::Write(node) if self.is_mailbox(node) => self.link(thread, node, Line::Solid, "posts"),
+                Act::Write(node) => self.link(thread, node, Line::Solid, "writes"),
+                Act::Read(node, Read::FirstTurn | Read::LastTurn) => self.link(node, thread, Line::Solid, "drains"),
+                Act::Read(node, _) => self.link(node, thread, Line::Solid, "reads"),
+                Act::Hold { node, writes } => self.link_holder(thread, node, writes),
+                Act::Send(message) => {
+                    let verb = match message.kind {
+                        MessageKind::Post => "posts",
+                        MessageKind::Call | MessageKind::TimedCall => "calls",
+                        MessageKind::Foreign => "sends",
+                    };
+                    let words = format!("{verb} {}", label::name(self.program, message.handler));
+                    self.link(thread, message.actor, Line::Solid, &words);
+                }
+                Act::Pass | Act::Keep(_) | Act::Join(_) => {}
+            }
+        }
+    }
+
+    fn link_holder(&mut self, thread: NodeId, node: NodeId, writes: bool) {
+        match self.outline.nodes[node].kind {
+            NodeKind::Actor { .. } => self.link(thread, node, Line::Dotted, "has a handle"),
+            _ if writes => self.link(thread, node, Line::Dotted, "has the writer"),
+            _ => self.link(node, thread, Line::Dotted, "has the reader"),
+        }
+    }
+
+    fn is_mailbox(&self, node: NodeId) -> bool {
+        matches!(self.outline.nodes[node].kind, NodeKind::Channel(channel) if self.program.channels[channel].is_mailbox)
+    }
+
+    /// Boxes go by number and users' names stay between quotes, where none is a keyword of Mermaid's.
+    fn text(&self) -> String {
+        let linked: BTreeSet<NodeId> = self.arrows.keys().flat_map(|arrow| [arrow.from, arrow.to]).collect();
+        let is_shown = |&id: &NodeId| {
+            self.boxes.of(id) == id && (self.outline.nodes[id].kind != NodeKind::Function || linked.contains(&id))
+        };
+        let shown: Vec<NodeId> = (0..self.outline.nodes.len()).filter(is_shown).collect();
+        let number = |id| shown.partition_point(|&earlier| earlier < id);
+        let mut lines = vec!["flowchart LR".to_owned()];
+        for &id in &shown {
+            let shape = label::shape(self.program, &self.outline.nodes[id], self.boxes.is_many(id));
+            lines.push(format!("    n{}{shape}", number(id)));
+        }
+        for (&Arrow { from, to, line }, words) in &self.arrows {
+            let line = if line == Line::Solid { "-->" } else { "-.->" };
+            lines.push(format!("    n{} {line}|{}| n{}", number(from), label::quote(words), number(to)));
+        }
+        lines.join("\n") + "\n"
+    }
+}
