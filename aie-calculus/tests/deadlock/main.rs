@@ -1,8 +1,10 @@
 //! Deadlock warnings: what they say, when they are given, and that none is false.
 
 mod actors;
+mod explorer;
 mod reads;
 mod size;
+mod tangle;
 
 use aie_calculus::Warning;
 
