@@ -68,8 +68,8 @@ impl Diagram<'_> {
             match event.act {
                 Act::Write(node) if self.is_mailbox(node) => self.link(thread, node, Line::Solid, "posts"),
                 Act::Write(node) => self.link(thread, node, Line::Solid, "writes"),
-                Act::Read(node, Read::FirstTurn | Read::LastTurn) => self.link(node, thread, Line::Solid, "drains"),
-                Act::Read(node, _) => self.link(node, thread, Line::Solid, "reads"),
+                Act::Read(node, Read::FirstTurn | Read::LastTurn) => self.link(node, thread, Line::Solid, "drained by"),
+                Act::Read(node, _) => self.link(node, thread, Line::Solid, "read by"),
                 Act::Hold { node, writes } => self.link_holder(thread, node, writes),
                 Act::Send(message) => {
                     let verb = match message.kind {
@@ -87,9 +87,9 @@ impl Diagram<'_> {
 
     fn link_holder(&mut self, thread: NodeId, node: NodeId, writes: bool) {
         match self.outline.nodes[node].kind {
-            NodeKind::Actor { .. } => self.link(thread, node, Line::Dotted, "has a handle"),
-            _ if writes => self.link(thread, node, Line::Dotted, "has the writer"),
-            _ => self.link(node, thread, Line::Dotted, "has the reader"),
+            NodeKind::Actor { .. } => self.link(thread, node, Line::Dotted, "holds a handle"),
+            _ if writes => self.link(thread, node, Line::Dotted, "holds the writer"),
+            _ => self.link(node, thread, Line::Dotted, "reader held by"),
         }
     }
 

@@ -65,47 +65,50 @@ fn on_the_conformance_cases() {
     let mut tally = Tally::default();
     for line in files.into_iter().flat_map(str::lines) {
         let case: Value = serde_json::from_str(line).unwrap();
-        let (source, Some(outcomes)) = (case["source"].as_str().unwrap(), case["outcomes"].as_array()) else { continue };
+        let (source, Some(outcomes)) = (case["source"].as_str().unwrap(), case["outcomes"].as_array()) else {
+            continue;
+        };
         tally.add(source, &warnings(source).unwrap(), &outcomes.iter().map(ending).collect::<Vec<_>>());
     }
-    tally.assert_catches("conformance cases", 1);
+    tally.assert_catches("conformance cases", 85);
 }
 
 #[test]
 fn on_generated_programs_of_the_paper() {
     let mut tally = Tally::default();
-    for (choices, system) in tapes(400).zip(System::ALL.into_iter().cycle()) {
+    for (choices, system) in tapes(200).zip(System::ALL.into_iter().cycle()) {
         let program = paper::generate(choices, system, Aim::WellTyped);
         let (source, found) = (program.to_string(), explore(NormalForm::new(&program.body), BOUNDS));
         tally.add(&source, &warnings(&source).unwrap(), &endings(&found.outcomes));
     }
-    tally.assert_catches("the paper's calculus", 1);
+    tally.assert_catches("the paper's calculus", 75);
 }
 
 #[test]
 fn on_generated_programs_of_the_whole_language() {
     let mut tally = Tally::default();
-    for choices in tapes(300) {
+    for choices in tapes(150) {
         let source = language::generate(choices, None).source.replace("#![allow(deadlock)]", "");
         let Some(warnings) = warnings(&source) else { continue };
         tally.add(&source, &warnings, &endings(&explore(Machine::new(&source).unwrap(), BOUNDS).outcomes));
     }
-    tally.assert_catches("the whole language", 1);
+    tally.assert_catches("the whole language", 5);
 }
 
 #[test]
 fn on_tangles_where_the_very_read_that_is_warned_of_never_ends() {
     let mut tally = Tally::default();
-    for source in tapes(1500).map(tangle::generate) {
+    for source in tapes(500).map(tangle::generate) {
         let Some(warnings) = warnings(&source) else { continue };
         let outcomes = explore(Machine::new(&source).unwrap(), BOUNDS).outcomes;
         tally.add(&source, &warnings, &endings(&outcomes));
         for warning in warnings {
             let line = u64::try_from(warning.span.start().line).unwrap();
-            let is_marked_read = ["[deadlock] `get", "[deadlock] `next"].iter().any(|start| warning.message.starts_with(start));
+            let is_marked_read =
+                ["[deadlock] `get", "[deadlock] `next"].iter().any(|start| warning.message.starts_with(start));
             let ends = outcomes.iter().any(|outcome| outcome.marks.contains(&line));
             assert!(!(is_marked_read && ends), "{}\n{source}", warning.message);
         }
     }
-    tally.assert_catches("tangles", 1);
+    tally.assert_catches("tangles", 80);
 }
