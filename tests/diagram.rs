@@ -128,12 +128,13 @@ fn an_end_that_is_not_followed_shows_who_holds_it() {
         new lines: stream u64;
         new printer = Printer(reader(lines));
         printer.print();
-        drop(writer(lines));
+        new spare: u64;
+        drop(writer(spare));
     };
     let expected = [
-        "first thread -- holds the writer -> lines",
         "first thread -- sends print -> printer",
         "first thread -- starts -> printer",
+        "first thread -- holds the writer -> spare",
         "lines -- reader held by -> printer",
     ];
     check(&program.diagram(), &expected);

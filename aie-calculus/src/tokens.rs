@@ -171,7 +171,8 @@ impl Tokens {
             if text.chars().count() > LONGEST {
                 return text + " …";
             }
-            if id > range.start && self.span(id - 1).end() != self.span(id).start() {
+            // rustc gives both tokens of a lifetime the span of the whole.
+            if id > range.start && self.spelling(id - 1) != "'" && self.span(id - 1).end() != self.span(id).start() {
                 text.push(' ');
             }
             text.extend(self.spelling(id).chars().take(LONGEST).map(|c| if c == '\n' { ' ' } else { c }));

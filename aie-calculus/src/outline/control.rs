@@ -153,7 +153,8 @@ impl<'a> Unfolding<'a> {
                 self.unfollowed(value);
                 self.fail();
             }
-            _ => {}
+            // Of any other form, nothing is assumed.
+            _ => term.children().into_iter().for_each(|part| self.maybe(|unfolding| unfolding.unfollowed(part))),
         }
     }
 
