@@ -40,6 +40,7 @@ fn a_jump_that_may_not_happen_does_not_end_the_count() {
 #[test]
 fn whatever_repeats_counts_as_many() {
     check(&[
+        (RACE, "new x: u8; match pair { (1, _) | (_, 2) if { set(x, 1); false } => (), _ => () }"),
         (RACE, "new x: u8; join for n in 0..2 { set(x, n) };"),
         (RACE, "new x: u8; #[decreases(n)] while { set(x, 1); c } {}"),
         (RACE, "new x: u8; for n in xs { foo(if c { set(x, n) } else { () }); }"),
@@ -198,6 +199,13 @@ fn handlers_are_stratified() {
 fn functions_and_addresses_stay_out_of_rust() {
     check(&[
         (TYPE, "let f = || (); Some(f)"),
+        (TYPE, "fn f<T>(x: T) {} rust { f::<u8>(1).await }"),
+        (TYPE, "fn f() {} rust { r#f().await }"),
+        (TYPE, "fn f() {} async fn g() { f().await } g().await"),
+        (TYPE, "fn f<T>() {} odd!(@ f::<u8>().await)"),
+        (TYPE, "fn f() {} use f as g; g().await"),
+        (TYPE, "let f = || (); macro_rules! call { () => { f(()).await } } call!()"),
+        (ACCEPTED, "fn f() {} impl S { fn f(&self, f: u8) { self.f(f); S::f(self, 1) } } f()"),
         (TYPE, "let f = || (); Some((1, f))"),
         (TYPE, "new x: u8; v.push(x)"),
         (TYPE, "new x: u8; json!({ \"a\": x })"),

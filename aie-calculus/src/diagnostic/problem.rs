@@ -361,6 +361,7 @@ pub(crate) struct Excess {
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Repeater {
+    Alternatives,
     Loop,
     Promotion,
     Recursion,

@@ -50,7 +50,10 @@ impl Resolver<'_> {
             }
             tree::StatementKind::Spawn(thread) => StatementKind::Spawn(self.spawned(thread)),
             tree::StatementKind::Expr(expr) => StatementKind::Term(self.term(expr, level)),
-            tree::StatementKind::RustItem => StatementKind::RustItem,
+            tree::StatementKind::RustItem => {
+                self.refuse_calls_in(range);
+                StatementKind::RustItem
+            }
             tree::StatementKind::Function(function) => {
                 let id = functions.next()?;
                 self.functions[id] = Some(self.sealed(|resolver| resolver.function(function, range, &attributes)));

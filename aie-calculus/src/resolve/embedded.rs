@@ -83,6 +83,9 @@ impl Resolver<'_> {
             ExprKind::Literal | ExprKind::Continue { .. } => {}
             ExprKind::Soup => self.soup(expr.range, holes),
             ExprKind::Block(block) if is_broken(block) && !self.is_enclosed => self.soup(expr.range, holes),
+            ExprKind::Rust(_) if self.named_function(expr).is_some() => {
+                self.variable(expr.range.start, position, holes)
+            }
             ExprKind::Rust(operands) => {
                 operands.iter().for_each(|operand| self.holes(&operand.expr, operand.position, holes))
             }
@@ -169,12 +172,34 @@ impl Resolver<'_> {
                     self.bind_rust_pattern(&binding.pattern);
                 }
                 StatementKind::Expr(expr) | StatementKind::Spawn(expr) => self.values([expr], holes),
-                StatementKind::Function(function) => self.bind(function.header.name, Binding::RustLocal),
-                StatementKind::RustItem => {}
+                StatementKind::Function(function) => {
+                    self.bind(function.header.name, Binding::RustLocal);
+                    self.refuse_calls_in(function.body.range);
+                }
+                StatementKind::RustItem => self.refuse_calls_in(statement.range),
                 _ => self.soup(statement.range, holes),
             }
         }
         self.values(block.tail.as_deref(), holes);
+    }
+
+    /// A Rust item beside a function of the program could call it, and the checker would not see that.
+    pub fn refuse_calls_in(&mut self, item: Range) {
+        let is_macro = (item.start..item.end).any(|token| self.spelling(token) == "macro_rules");
+        for token in item.start..item.end {
+            let is_own =
+                [".", "fn", "$"].contains(&self.spelling(token.wrapping_sub(1))) || self.is_path_segment(token);
+            let is_called = ["(", "as"].contains(&self.spelling(token + 1))
+                || self.spelling(token + 3) == "<" && self.is_path_segment(token + 3);
+            let is_callable = match self.peek(token) {
+                Some(Binding::Function(_)) => true,
+                Some(Binding::Variable(_)) => is_macro && self.spelling(token + 1) == "(",
+                _ => false,
+            };
+            if is_called && is_callable && !is_own {
+                self.report(Problem::NamedInsideRust, Range::at(token));
+            }
+        }
     }
 
     fn bind_rust_pattern(&mut self, pattern: &Pattern<TokenId>) {

@@ -50,6 +50,7 @@ impl Resolver<'_> {
 
     /// Tokens of no known form. Whatever could be a variable counts as one, and `get(x)` as a read.
     pub fn soup(&mut self, range: Range, holes: &mut Vec<Hole>) {
+        self.refuse_calls_in(range);
         let mut token = range.start;
         while token < range.end {
             let is_call =

@@ -63,14 +63,19 @@ impl Resolver<'_> {
         }
     }
 
+    /// Whether `token` follows `::`.
+    pub fn is_path_segment(&self, token: TokenId) -> bool {
+        [1, 2].iter().all(|&distance| self.spelling(token.wrapping_sub(distance)) == ":")
+    }
+
     /// Whether `token` could be a variable: a name that is no member, path segment, key or label.
     pub fn is_free_name(&self, token: TokenId) -> bool {
         let back = |distance: usize| self.spelling(token.wrapping_sub(distance));
         let is_member = back(1) == "." && back(2) != ".";
-        let is_segment = back(1) == ":" && back(2) == ":";
+
         self.program.tokens.get(token).is_some_and(|found| found.kind == TokenKind::Word && !is_keyword(&found.text))
             && !is_member
-            && !is_segment
+            && !self.is_path_segment(token)
             && back(1) != "'"
             && self.spelling(token + 1) != ":"
     }

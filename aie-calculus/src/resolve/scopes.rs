@@ -24,6 +24,12 @@ enum Key {
     Function(String),
 }
 
+impl Key {
+    fn function(name: &str) -> Self {
+        Self::Function(name.trim_start_matches("r#").to_owned())
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Scopes {
     /// For each name, its bindings and their places in `order`, the innermost last.
@@ -46,7 +52,7 @@ impl Scopes {
     /// The binding, and whether a `fn` or an actor would have to capture it.
     fn find(&self, name: Name, text: &str) -> Option<(Binding, bool)> {
         let innermost = |key| self.bindings.get(&key).and_then(|bindings| bindings.last().copied());
-        let candidates = innermost(Key::Variable(name)).into_iter().chain(innermost(Key::Function(text.to_owned())));
+        let candidates = innermost(Key::Variable(name)).into_iter().chain(innermost(Key::function(text)));
         match candidates.max_by_key(|(place, _)| *place) {
             Some((place, binding)) => Some((binding, place < self.floor && !matches!(binding, Binding::Function(_)))),
             None => self.this.filter(|_| text == "this").map(|this| (Binding::Variable(this), false)),
@@ -99,7 +105,7 @@ impl Resolver<'_> {
 
     pub fn bind(&mut self, name: TokenId, binding: Binding) {
         let key = match binding {
-            Binding::Function(_) => Key::Function(self.spelling(name).to_owned()),
+            Binding::Function(_) => Key::function(self.spelling(name)),
             _ => Key::Variable(self.program.tokens.name(name)),
         };
         self.scopes.push(key, binding);

@@ -7,7 +7,7 @@ use super::calls::callees_first;
 use super::{Callable, Shape, Shapes};
 use crate::diagnostic::{Access, Diagnostic, Repeater};
 use crate::program::{Program, Usage};
-use crate::term::{Block, StatementKind, Term, TermKind};
+use crate::term::{Arm, Block, StatementKind, Term, TermKind};
 use crate::tokens::Range;
 use std::collections::BTreeMap;
 use std::mem::{replace, take};
@@ -104,7 +104,7 @@ impl Counter<'_> {
             }
             TermKind::Match { scrutinee, arms } => {
                 self.visit(scrutinee);
-                arms.iter().flat_map(|arm| &arm.guard).for_each(|clause| self.whole(&clause.value));
+                arms.iter().for_each(|arm| self.guard(arm));
                 self.branches(arms.iter().map(|arm| Some(&arm.body)));
             }
             TermKind::For { source, body, .. } => {
@@ -163,6 +163,16 @@ impl Counter<'_> {
             after.either(replace(&mut self.uses, before.clone()));
         }
         self.uses = after;
+    }
+
+    /// Rust tries a guard once for each alternative of its pattern.
+    fn guard(&mut self, arm: &Arm) {
+        let uses = self.isolated(|counter| arm.guard.iter().for_each(|clause| counter.whole(&clause.value)));
+        let Range { start, end } = arm.pattern.range;
+        match (start..end).find(|&token| self.program.tokens.spelling(token) == "|") {
+            Some(bar) => self.uses.add(uses.repeated(Repeater::Alternatives, Range::at(bar))),
+            None => self.uses.add(uses),
+        }
     }
 
     fn repeat(&mut self, parts: &[&Term], repetition: &Term) {

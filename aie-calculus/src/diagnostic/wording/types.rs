@@ -61,7 +61,7 @@ impl Writer<'_> {
     fn boundary(&self, problem: &Problem) -> Option<Text> {
         let (this, name) = (self.this(), self.tokens.excerpt(self.range));
         Some(match problem {
-            Problem::NamedInsideRust => text(format!("{this} belongs to the program, and this is inside a Rust closure or block, where everything is Rust"))
+            Problem::NamedInsideRust => text(format!("{this} belongs to the program, and this is inside a Rust closure, block or item, where everything is Rust"))
                 .note("Rust could run it any number of times, or never, and the checker could not count that")
                 .help("use a `for` loop, `spawn { … }`, or a closure of the program: one without `move`, outside any Rust call"),
             Problem::FunctionHandedToRust => text(format!("{this} is a function of the program, and cannot be handed to Rust"))
