@@ -11,6 +11,8 @@ macro_rules! page {
 mod readme {}
 
 page!(actors);
+page!(deadlock);
+page!(diagrams);
 page!(errors);
 page!(guarantee);
 page!(guide);

@@ -87,7 +87,7 @@ fn a_handle_out_of_rust_data_may_be_any_that_went_in() {
         actor Bell() { fn ring() {} }
         new front = Bell();
         new back = Bell();
-        for bell in vec![front.clone(), back.clone()] { let bell: Actor<Bell> = bell; bell.ring(); }
+        for bell in [front.clone(), back.clone()] { let bell: Actor<Bell> = bell; bell.ring(); }
     };
     let expected = [
         "first thread -- starts -> front",
