@@ -14,7 +14,7 @@ pub(super) fn deadlocks(program: &Program, outline: &Outline) -> Vec<Deadlock> {
     // One cycle is found from each handler on it.
     let mut seen = HashSet::new();
     cycles.retain(|calls| calls.iter().filter(|&&call| seen.insert(call)).count() > 0);
-    let deadlock = |calls: Vec<Range>| Deadlock(calls.into_iter().map(|call| Wait::ForAnswer { call }).collect());
+    let deadlock = |calls: Vec<Range>| Deadlock(calls.into_iter().map(|call| Wait::Answer { call }).collect());
     cycles.into_iter().map(deadlock).collect()
 }
 

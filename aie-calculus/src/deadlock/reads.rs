@@ -78,12 +78,12 @@ impl<'a> Stall<'a> {
         let (events, (node, kind)) = (&self.outline.events, self.read(id)?);
         let (read, address) = (events[id].range, self.outline.nodes[node].site);
         let Some(awaited) = self.awaited(id) else {
-            return Some(Wait::ForNothing { read, address, writes: self.addresses[node].writes });
+            return Some(Wait::Unwritten { read, address, writes: self.addresses[node].writes });
         };
         let (write, behind) = (events[awaited].range, events[self.obstacles[awaited]?].range);
         Some(match kind {
-            Read::Get => Wait::ForWrite { read, write, behind },
-            _ => Wait::ForClose { read, address, write, behind },
+            Read::Get => Wait::Write { read, write, behind },
+            _ => Wait::Close { read, address, write, behind },
         })
     }
 }

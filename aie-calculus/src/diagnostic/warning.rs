@@ -16,23 +16,24 @@ pub struct Warning {
 /// A chain of waits, each held up by the next. The first is blamed.
 pub(crate) struct Deadlock(pub Vec<Wait>);
 
+/// What a read or a call waits for in vain.
 #[derive(Clone, Copy)]
 pub(crate) enum Wait {
     /// The address has so many `writes`, and earlier reads take them all.
-    ForNothing { read: Range, address: Range, writes: usize },
+    Unwritten { read: Range, address: Range, writes: usize },
     /// The `write` comes only after the read that it is `behind`.
-    ForWrite { read: Range, write: Range, behind: Range },
+    Write { read: Range, write: Range, behind: Range },
     /// The stream or the mailbox stays open for a `write`, which is `behind` a read.
-    ForClose { read: Range, address: Range, write: Range, behind: Range },
+    Close { read: Range, address: Range, write: Range, behind: Range },
     /// The actor is at work on the handler that makes the next call.
-    ForAnswer { call: Range },
+    Answer { call: Range },
 }
 
 impl Wait {
     pub(super) fn range(self) -> Range {
         match self {
-            Self::ForNothing { read, .. } | Self::ForWrite { read, .. } | Self::ForClose { read, .. } => read,
-            Self::ForAnswer { call } => call,
+            Self::Unwritten { read, .. } | Self::Write { read, .. } | Self::Close { read, .. } => read,
+            Self::Answer { call } => call,
         }
     }
 }

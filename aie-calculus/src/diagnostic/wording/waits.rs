@@ -25,11 +25,11 @@ pub(in crate::diagnostic) fn deadlock(range: Range, waits: &[Wait], tokens: &Tok
 
 fn way_out(cause: Wait) -> &'static str {
     match cause {
-        Wait::ForNothing { .. } => "write a value for each `get`, or read with a time limit: `within(d, get(…))`",
-        Wait::ForWrite { .. } | Wait::ForClose { .. } => {
+        Wait::Unwritten { .. } => "write a value for each `get`, or read with a time limit: `within(d, get(…))`",
+        Wait::Write { .. } | Wait::Close { .. } => {
             "move one of these writes before the read that holds it up, or into a thread of its own: `spawn { … }`"
         }
-        Wait::ForAnswer { .. } => {
+        Wait::Answer { .. } => {
             "an actor takes one message at a time: make one of these calls a post, or wait for it in `spawn { … }`"
         }
     }
@@ -40,23 +40,23 @@ impl Writer<'_> {
         let this = self.cite(wait.range());
         let after = |behind| if behind == wait.range() { "this read".to_owned() } else { self.cite(behind) };
         match wait {
-            Wait::ForNothing { address, writes: 0, .. } => {
+            Wait::Unwritten { address, writes: 0, .. } => {
                 format!("{this} reads {}, and nothing writes there", self.cite(address))
             }
-            Wait::ForNothing { address, writes, .. } => {
+            Wait::Unwritten { address, writes, .. } => {
                 let values = if writes == 1 { "the one value".to_owned() } else { format!("the {writes} values") };
                 format!("{this} reads {}, and earlier reads take {values} written there", self.cite(address))
             }
-            Wait::ForWrite { write, behind, .. } => {
+            Wait::Write { write, behind, .. } => {
                 format!("{this} waits for {}, which comes only after {}", self.cite(write), after(behind))
             }
-            Wait::ForClose { address, write, behind, .. } => format!(
+            Wait::Close { address, write, behind, .. } => format!(
                 "{this} waits while {} is open, and {} keeps it open until after {}",
                 self.code(address),
                 self.cite(write),
                 after(behind)
             ),
-            Wait::ForAnswer { .. } => format!("{this} calls an actor that is waiting for {}", self.cite(next.range())),
+            Wait::Answer { .. } => format!("{this} calls an actor that is waiting for {}", self.cite(next.range())),
         }
     }
 }
