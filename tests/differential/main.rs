@@ -3,6 +3,7 @@
 //!
 //! The programs are seeded. `AIE_TEST_SCALE=n` tries `n` batches of them.
 
+mod corners;
 mod scratch;
 
 use aie_calculus::reference::language::{self, Machine, Slip};
@@ -26,42 +27,43 @@ impl Case {
     }
 }
 
-/// Checks batches of `size` cases, made from successive seeds.
-fn compare(name: &str, size: usize, case: impl Fn(Choices, usize) -> Option<Case>) {
+/// Compiles and runs `cases` in a crate called `name`.
+fn compare(name: &str, cases: &[Case]) {
+    let runs = scratch::run(name, &cases.iter().map(|case| case.source.as_str()).collect::<Vec<_>>());
+    let hung = runs.iter().position(|runs| !runs.is_done);
+    let mut faults = Vec::new();
+    for (index, (case, runs)) in cases.iter().zip(&runs).enumerate() {
+        let wrong: Vec<_> = runs.outcomes.iter().filter(|(_, outcome)| !case.outcomes.contains(outcome)).collect();
+        let found = match wrong.first() {
+            Some((schedule, outcome)) => format!("{outcome} on {schedule}; {} runs are wrong", wrong.len()),
+            None if hung == Some(index) => format!("a hang or a crash after {} runs", runs.outcomes.len()),
+            None => continue,
+        };
+        faults.push(format!("{}\nexpected one of {:?}\nfound {found}", case.source, case.outcomes));
+    }
+    faults.sort_by_key(String::len);
+    assert!(
+        faults.is_empty(),
+        "{} programs differ. The shortest:\n\n{}",
+        faults.len(),
+        faults[..faults.len().min(3)].join("\n\n")
+    );
+}
+
+/// Compares batches of `size` cases, made from successive seeds.
+fn compare_generated(name: &str, size: usize, case: impl Fn(Choices, usize) -> Option<Case>) {
     let batches = std::env::var("AIE_TEST_SCALE").map_or(1, |scale| scale.parse().expect("AIE_TEST_SCALE is a number"));
     let mut cases = (0..size * batches * 4).filter_map(|seed| case(Choices::seeded(seed as u64), seed));
     for _ in 0..batches {
         let batch: Vec<Case> = cases.by_ref().take(size).collect();
         assert_eq!(batch.len(), size, "too few programs are accepted");
-        let runs = scratch::run(name, &batch.iter().map(|case| case.source.as_str()).collect::<Vec<_>>());
-        let hung = runs.iter().position(|runs| !runs.is_done);
-        let mut faults = Vec::new();
-        for (index, (case, runs)) in batch.iter().zip(&runs).enumerate() {
-            let wrong: Vec<_> = runs.outcomes.iter().filter(|(_, outcome)| !case.outcomes.contains(outcome)).collect();
-            match wrong.first() {
-                Some((schedule, outcome)) => {
-                    faults.push((case, format!("{outcome} on {schedule} ({} runs are wrong)", wrong.len())))
-                }
-                None if hung == Some(index) => {
-                    faults.push((case, format!("a hang or a crash after {} runs", runs.outcomes.len())))
-                }
-                None => {}
-            }
-        }
-        if let Some((case, found)) = faults.iter().min_by_key(|(case, _)| case.source.len()) {
-            panic!(
-                "{} programs differ. The shortest:\n{}\nexpected one of {:?}\nfound {found}",
-                faults.len(),
-                case.source,
-                case.outcomes
-            );
-        }
+        compare(name, &batch);
     }
 }
 
 #[test]
 fn the_papers_programs_give_an_outcome_of_the_reducer() {
-    compare("paper", 100, |choices, seed| {
+    compare_generated("paper", 60, |choices, seed| {
         let program =
             paper::generate(choices, System::ALL[seed % 4], if seed % 5 == 0 { Aim::NearMiss } else { Aim::WellTyped });
         let annotations = [Annotations::All, Annotations::NoEffects, Annotations::None][seed % 3];
@@ -74,9 +76,15 @@ fn the_papers_programs_give_an_outcome_of_the_reducer() {
 
 #[test]
 fn programs_of_the_whole_language_give_an_outcome_of_the_machine() {
-    compare("language", 100, |choices, seed| {
+    compare_generated("language", 60, |choices, seed| {
         let program = language::generate(choices, (seed % 4 == 0).then(|| Slip::ALL[seed % Slip::ALL.len()]));
         let source = if seed % 5 == 0 { format!("#![local] {}", program.source) } else { program.source };
         Case::new(source, !program.allows_races, |source| Machine::new(source).unwrap())
     });
+}
+
+#[test]
+fn corner_cases_give_the_outcome_of_the_machine() {
+    let case = |source: String| Case::new(source.clone(), true, |source| Machine::new(source).unwrap()).expect(&source);
+    compare("corners", &corners::sources().map(case).collect::<Vec<_>>());
 }

@@ -6,7 +6,8 @@
 //! reach may read, and a stream is closed when nobody holds its writer. That is the rule "a right is
 //! released as soon as no use of it can be reached", applied after each operation; the macro applies
 //! it after each statement, so the two agree on programs that wait at most once a statement. An end
-//! inside Rust data is released by the same rule, and not at the end of its block.
+//! inside Rust data, or left unread at an address of a region, is released by the same rule, where the
+//! macro waits for the end of its block.
 //!
 //! The Rust in a program may use `u64` literals, `+ - * / %`, comparisons, `a..b`, `Some`, `None`,
 //! `Vec::new()`, `vec![…]`, the methods `push`, `clone` and `unwrap_or`, `panic!("7")`, and four

@@ -161,7 +161,12 @@ impl Generator {
         if ties_knot {
             rights.push(Right { power: Power::Copy, level: address.level - 1, is_used: false, ..address.clone() });
         }
-        let inner = Scope { ceiling: address.level, repeats: scope.repeats || is_promoted, ..scope.child(rights) };
+        let inner = Scope {
+            ceiling: address.level,
+            has_log: false,
+            repeats: scope.repeats || is_promoted,
+            ..scope.child(rights)
+        };
         format!("|| {{ {} }}", self.body(inner, true))
     }
 

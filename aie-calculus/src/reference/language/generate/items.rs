@@ -32,7 +32,12 @@ impl Generator {
         let recurs = self.choices.chance(30);
         let passed = self.pass(scope, |right| !recurs || !right.is_single_use());
         let rights = passed.iter().map(|passed| Right { is_pinned: recurs, ..passed.right.clone() }).collect();
-        let mut inner = Scope { numbers: vec![depth.clone()], repeats: scope.repeats || recurs, ..scope.child(rights) };
+        let mut inner = Scope {
+            numbers: vec![depth.clone()],
+            has_log: false,
+            repeats: scope.repeats || recurs,
+            ..scope.child(rights)
+        };
         let (parameters, arguments) = lists(&passed);
         let (attribute, body, first) = if recurs {
             (inner.total, inner.gives_value) = (self.name("total"), true);
@@ -88,6 +93,7 @@ impl Generator {
                 numbers,
                 ceiling,
                 repeats: true,
+                has_log: false,
                 gives_value: *has_reply,
                 ..scope.child(rights)
             };

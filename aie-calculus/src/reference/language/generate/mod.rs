@@ -57,6 +57,10 @@ pub struct Generated {
     pub allows_races: bool,
 }
 
+/// A mailbox that threads post to between their other steps, which shows in which instant each came.
+const LOG: &str = "new log: mailbox u64; \
+    spawn { let mut total: u64 = 0; for n in log { total = (total * 31 + n) % 1009; mark(total); } }; ";
+
 /// A program for the default system, in which the rule `slip` is broken if there is occasion to.
 pub fn generate(mut choices: Choices, slip: Option<Slip>) -> Generated {
     let (may_fail, uses_time) = (choices.chance(25), choices.chance(35));
@@ -73,7 +77,9 @@ pub fn generate(mut choices: Choices, slip: Option<Slip>) -> Generated {
         follows_the_rules: true,
         allows_races: false,
     };
-    let body = generator.body(Scope::first_thread(), true);
+    let has_log = generator.choices.chance(40);
+    let body = generator.body(Scope { has_log, ..Scope::first_thread() }, true);
+    let body = if has_log { format!("{LOG}{body}") } else { body };
     let Generator { regions, items, follows_the_rules, allows_races, .. } = generator;
     Generated { source: format!("#![allow(deadlock)] {regions}{items}{body}"), follows_the_rules, allows_races }
 }
@@ -138,7 +144,7 @@ impl Generator {
         for _ in 0..if is_outermost { self.fuel } else { self.choices.below(3) } {
             if self.fuel > 0 {
                 self.fuel -= 1;
-                text += &self.statement(scope);
+                text += &(self.statement(scope) + &self.log(scope));
             }
         }
         while let Some(index) = scope.next_unused(first) {
@@ -150,7 +156,7 @@ impl Generator {
                 text += &self.pause(scope);
             }
             if !self.choices.chance(4) {
-                text += &self.access(scope, index);
+                text += &(self.log(scope) + &self.access(scope, index) + &self.log(scope));
             }
         }
         scope.numbers.truncate(numbers);
@@ -201,6 +207,10 @@ impl Generator {
         let name = self.name("n");
         scope.numbers.push(name.clone());
         format!("let {name}: u64 = {term}; {}", scope.fold(&name))
+    }
+
+    fn log(&mut self, scope: &Scope) -> String {
+        if scope.has_log && self.choices.chance(40) { format!("set(log, {}); ", self.fresh()) } else { String::new() }
     }
 
     fn mark(&mut self, scope: &mut Scope) -> String {

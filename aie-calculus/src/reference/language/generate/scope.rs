@@ -130,6 +130,8 @@ pub(super) struct Scope {
     /// Whether this code may run more than once, so that it cannot have a declared region to itself.
     pub repeats: bool,
     pub is_outermost: bool,
+    /// Whether the mailbox `log` is in scope.
+    pub has_log: bool,
     pub may_break: bool,
     /// Whether `return` takes a number.
     pub gives_value: bool,
@@ -144,6 +146,7 @@ impl Scope {
             ceiling: TOP_LEVEL,
             repeats: false,
             is_outermost: true,
+            has_log: false,
             may_break: false,
             gives_value: true,
         }
