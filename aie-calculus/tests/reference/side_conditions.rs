@@ -76,6 +76,8 @@ mod table_5 {
     fn single_reads_do_not_add_up() {
         let source = "#[usage(1, 1)] region r: (); new x in r; { get(x); mark(1u64); () } | { get(x); mark(2u64); () } | store(x, ())";
         only_refused_by(SumOfReads, &["usage", "race"], Harm::Races, source);
+        // With the usage left open, the one that admits both reads breaks Table 6 instead.
+        assert_eq!(error_classes(source.trim_start_matches("#[usage(1, 1)]")), ["race".to_owned()].into());
     }
 
     #[test]
@@ -252,6 +254,15 @@ mod table_9 {
             Harm::Loops,
             &format!("region r: persistent !(() -o{{}} ()); {KNOT}"),
         );
+    }
+
+    /// Table 8 turns round at a parameter. Otherwise `hide` could pass the knot off as having no effect.
+    #[test]
+    fn an_effect_is_not_lost_through_a_parameter() {
+        let source = "region r: persistent !(() -o{} ()); new x in r;
+            let hide: !(() -o{r} ()) -o{} !(() -o{} ()) = |f: !(() -o{} ())| f;
+            pset(x, hide(!(|| { let !f = get(x); f() }))); let !f = get(x); f()";
+        only_refused_by(Subtype, &["type", "termination"], Harm::Loops, source);
     }
 
     /// A type that contains itself types self-application.

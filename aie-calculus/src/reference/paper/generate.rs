@@ -143,11 +143,31 @@ impl Generator {
     }
 
     fn function_type(&mut self, depth: usize) -> Type {
-        let parameter = self.value_type(depth - 1);
+        let takes_function = depth > 1 && self.choices.chance(40);
+        let parameter = if takes_function { self.function_type(depth - 1) } else { self.value_type(depth - 1) };
         let result = if self.choices.chance(10) { Type::Behaviour } else { self.value_type(depth - 1) };
         let effect =
             self.regions.iter().filter(|_| self.choices.chance(65)).map(|budget| budget.region.name.clone()).collect();
         Type::Function(parameter.into(), Some(effect), result.into())
+    }
+
+    /// A supertype of `ty` if it `grows`, and otherwise a subtype.
+    fn vary(&mut self, ty: &Type, grows: bool) -> Type {
+        match ty {
+            Type::Bang(inner) => Type::Bang(self.vary(inner, grows).into()),
+            Type::Function(parameter, Some(effect), result) => {
+                let is_covariant = self.permits(false, Subtype);
+                let names = self.regions.iter().map(|budget| budget.region.name.clone());
+                let effect =
+                    names.filter(|name| if self.choices.chance(40) { grows } else { effect.contains(name) }).collect();
+                Type::Function(
+                    self.vary(parameter, grows == is_covariant).into(),
+                    Some(effect),
+                    self.vary(result, grows).into(),
+                )
+            }
+            _ => ty.clone(),
+        }
     }
 
     /// `νx₁…νxₙ (M₁ | … | S₁ | …)`, with an address in each region.
@@ -299,7 +319,8 @@ impl Generator {
         if bound == Type::Unit && self.choices.chance(60) {
             return Term::bind("_".into(), None, value, self.term(ty));
         }
-        let annotation = self.choices.chance(40).then(|| bound.clone());
+        let annotation = self.choices.chance(40).then(|| self.vary(&bound, true));
+        let bound = annotation.clone().unwrap_or(bound);
         let is_affine = bound != Type::Number;
         let (name, body) = self.scope("v", bound, is_affine, |generator| generator.use_newest(ty));
         Term::bind(name, annotation, value, body)
