@@ -40,6 +40,9 @@ const PROGRAMS: &[&str] = &[
     "new s: stream u64; let f = || set(s, 1); if 1 > 2 { f(); } for _ in s {} set(log, 2);",
     "new s: stream u64; new t: stream u64; let mut w = writer(s); set(w, 1); for v in s { set(log, v); } w = writer(t); set(w, 2); get(t);",
     "fn unused(w: Writer<u64>, r: Reader<u64>) -> u64 { for _ in r {} 4 } new s: stream u64; let n = unused(writer(s), reader(s)); set(log, n);",
+    // A drain follows its variable.
+    "new s: stream u64; new t: stream u64; set(s, 1); set(s, 2); set(t, 3); new q: stream Reader<u64>; set(q, reader(t));
+     let mut r = reader(s); for v in r { set(log, v); if v == 1 { r = get(q); } }",
     // An actor lets its state go when its last handle does, and is not stuck while it is idle.
     "actor Echo(out: Sender<u64>) { fn say(n: u64) { set(out, n); } fn twice(n: u64) { this.say(n); this.say(n); } }
      new a = Echo(writer(log)); spawn a.twice(1); a.say(2); set(log, 3);",

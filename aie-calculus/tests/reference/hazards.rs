@@ -95,6 +95,8 @@ fn no_loop_feeds_itself() {
         "new m: mailbox u64; let w = writer(m); let c: Sender<u64> = w.clone(); set(w, 1); for v in m { set(c, v); } 0u64",
         "new s: stream u64; new q: stream Writer<u64>; set(s, 1); set(q, writer(s)); for v in s { let w = get(q); set(w, v); set(q, w); } 0u64",
         "new m: mailbox (() -o ()); let !again = !(|| set(m, || ())); again(); for f in m { f(); again(); } 0u64",
+        "new s: stream u64; set(s, 1); let mut r = reader(s);
+            for _ in 0..1u64 { for v in r { new t: stream u64; set(t, v); r = reader(t); } } 0u64",
         "new s: stream u64; set(s, 1); while let Some(v) = next(s) { set(s, v); } 0u64",
     ]);
 }

@@ -47,10 +47,14 @@ pub(super) struct Refills {
 impl Refills {
     pub fn new(program: &Program) -> Self {
         let mut refills = Self { places: HashMap::new(), loops: Vec::new() };
+        let mut drains = Vec::new();
         for body in program.bodies() {
             body.walk(&mut |term| match &term.kind {
                 TermKind::Assign { variable, .. } => refills.places.entry(*variable).or_default().push(term.range.end),
-                TermKind::For { body, .. } => refills.loops.push(body.range),
+                TermKind::For { source, body, .. } => {
+                    refills.loops.push(body.range);
+                    drains.extend(source.as_variable().map(|variable| (variable, source.range.start, body.range)));
+                }
                 TermKind::While { .. } => refills.loops.push(term.range),
                 TermKind::Rust { holes, .. } => {
                     for (variable, ..) in
@@ -61,6 +65,13 @@ impl Refills {
                 }
                 _ => {}
             });
+        }
+        // A drain reads its variable again at each turn, so it also sees what its own body put there.
+        for (variable, source, body) in drains {
+            let places = refills.places.entry(variable).or_default();
+            if places.iter().any(|&place| body.contains(place)) {
+                places.push(source);
+            }
         }
         refills
     }

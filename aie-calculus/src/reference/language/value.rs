@@ -43,6 +43,8 @@ pub(super) enum Primitive {
     Push,
     /// What `for` has left of its source after a turn.
     Rest,
+    /// The source of a `for` whose variable was assigned: a drain follows it, and a list is its own.
+    Follow,
     /// The writer that goes with a reader.
     WriterOf,
 }
@@ -77,6 +79,7 @@ impl Primitive {
             (Self::Binary(operator), [Number(left), Number(right)]) => Number(arithmetic(operator, *left, *right)?),
             (Self::Push, [Tuple(items), item]) => Tuple(items.iter().chain([item]).cloned().collect()),
             (Self::Rest, [Tuple(items)]) => Tuple(items.get(1..)?.to_vec()),
+            (Self::Follow, [Reader(_), source] | [source, _]) => source.clone(),
             (Self::WriterOf, [Reader(address)]) => Writer(address.clone()),
             _ => return None,
         })

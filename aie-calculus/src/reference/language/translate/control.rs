@@ -1,6 +1,7 @@
 //! Branches, loops, jumps and patterns.
 
 use super::{Exit, Translated, Translator};
+use crate::program::VariableId;
 use crate::reference::language::code::{Failure, Label, Operation, Read, Slot};
 use crate::reference::language::value::Primitive;
 use crate::reference::source::number;
@@ -23,11 +24,18 @@ impl Translator<'_> {
                 Ok(translator.emit(Operation::Return, &[unit]))
             }),
             TermKind::For { joins: false, pattern, source, body, .. } => self.breakable(term, |translator| {
+                let refilled = source.as_variable().filter(|variable| assigns(body, *variable));
                 let source = translator.term(source)?;
-                translator.for_each(source, Read::Next, |translator, item, turn| {
-                    translator.turns.insert(term.id, turn);
-                    translator.pattern(pattern, item, turn)?;
-                    translator.term(body).map(drop)
+                translator.for_each(source, Read::Next, |translator, item, _| {
+                    let turned = translator.label();
+                    translator.turns.insert(term.id, turned);
+                    translator.pattern(pattern, item, turned)?;
+                    translator.term(body)?;
+                    translator.place(turned);
+                    if let Some(variable) = refilled {
+                        translator.update(source, Primitive::Follow, &[source, variable]);
+                    }
+                    Ok(())
                 })
             }),
             TermKind::For { joins: true, pattern, source, body, .. } => {
@@ -192,4 +200,10 @@ impl Translator<'_> {
         self.place(bound);
         Ok(())
     }
+}
+
+fn assigns(body: &Term, wanted: VariableId) -> bool {
+    let mut found = false;
+    body.walk(&mut |term| found |= matches!(term.kind, TermKind::Assign { variable, .. } if variable == wanted));
+    found
 }
