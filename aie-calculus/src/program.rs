@@ -128,6 +128,8 @@ pub enum Origin {
     New,
     /// One of the two rights of a stream or a mailbox.
     Right(ChannelId),
+    /// A part of the value of `(x, y) = M`, on its way to the variable whose token it shares.
+    Assigned,
     /// A parameter of an actor.
     State,
     /// `this`, in a handler.

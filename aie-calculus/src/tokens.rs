@@ -2,6 +2,11 @@
 
 use proc_macro2::{Delimiter, Spacing, Span, TokenStream, TokenTree};
 
+const SCALARS: &[&str] = &[
+    "bool", "char", "f32", "f64", "i8", "i16", "i32", "i64", "i128", "isize", "u8", "u16", "u32", "u64", "u128",
+    "usize", "String",
+];
+
 /// The index of a token in [`Tokens`].
 pub type TokenId = usize;
 
@@ -142,6 +147,12 @@ impl Tokens {
     pub fn is_literal(&self, id: TokenId) -> bool {
         self.get(id)
             .is_some_and(|token| token.kind == TokenKind::Literal || ["true", "false"].contains(&token.text.as_str()))
+    }
+
+    /// Whether `range` is a literal, or names a primitive type or `String`.
+    pub fn is_scalar(&self, range: Range) -> bool {
+        range == Range::at(range.start)
+            && (self.is_literal(range.start) || SCALARS.contains(&self.spelling(range.start)))
     }
 
     /// Where the token at `id` stands; past the end, where the last one does.

@@ -85,6 +85,9 @@ fn one_thread_holds_a_right_at_a_time() {
         (AFFINE, "new m: mailbox u8; spawn drop(get(m)); get(m)"),
         (AFFINE, "new x: u8; let p = writer(x); set(x, 1);"),
         (AFFINE, "let mut f = || (); for n in xs { f(); if c { continue; } f = || (); }"),
+        (AFFINE, "actor A(a: [u8; 2]) { fn go() { join(a.reverse(), ()); } } ()"),
+        (ACCEPTED, "actor A(id: u8, name: &'static str) { fn go() { join(id.pow(2), name.len()); } } ()"),
+        (SCOPE, "[outer, _] = [1, 2];"),
         (AFFINE, "let mut n = 0; let f = || n; n"),
         (AFFINE, "actor A(n: u8) { fn go() { spawn { n += 1; } } } ()"),
         (ACCEPTED, "let mut f = || (); for n in xs { f(); if c { break; } f = || (); }"),
@@ -127,6 +130,10 @@ fn a_drain_cannot_feed_itself() {
             "#[decreases(n)] fn f(r: Reader<u8>, v: Writer<u8>, w: Writer<u8>, n: u8) { if n > 0 { f(r, w, v, n - 1) } else { for x in r { set(v, x); } } } new a: stream u8; new b: stream u8; f(reader(a), writer(b), writer(a), 1)",
         ),
         (ACCEPTED, "new a: stream u8; new b: stream u8; for n in a { get(a); get(b); } set(a, 1); set(b, 1);"),
+        (
+            TERMINATION,
+            "let !one: !(() -o{} Reader<u8>) = !|| { new t: stream u8; set(t, 1); reader(t) }; let mut r = one(); for _ in r { r = one(); }",
+        ),
         (ACCEPTED, "new s: stream u8; set(s, 0); for _ in 0..9 { let n = get(s); set(s, n); }"),
     ]);
 }

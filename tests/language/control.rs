@@ -78,6 +78,23 @@ fn assignment_refills_an_affine_variable() {
 }
 
 #[test]
+fn a_tuple_assignment_refills_each_variable() {
+    let result = value(|| {
+        aie! {
+            new s: stream u8;
+            new t: stream u8;
+            set(s, 1);
+            set(t, 2);
+            let (mut first, mut second, mut sum) = (reader(s), reader(t), 10);
+            (first, second) = (second, first);
+            (sum, _) = join(sum + 1, ());
+            (get(first), get(second), sum)
+        }
+    });
+    assert_eq!(result, (2, 1, 11));
+}
+
+#[test]
 fn patterns_take_terms_and_data_apart() {
     struct Point {
         x: u8,

@@ -1,9 +1,8 @@
 //! Branches, loops, and where each jump goes.
 
-use super::scopes::Binding;
 use super::{Level, Resolver};
 use crate::diagnostic::Problem;
-use crate::program::{Origin, VariableId};
+use crate::program::Origin;
 use crate::syntax::tree::{self, Expr, ExprKind};
 use crate::term::{Arm, Clause, Term, TermId, TermKind};
 use crate::tokens::{Range, TokenId};
@@ -195,41 +194,6 @@ impl Resolver<'_> {
             pattern: self.bind_pattern(&arm.pattern, Origin::Plain),
             guard: arm.guard.as_ref().map_or_else(Vec::new, |guard| self.condition(guard)),
             body: self.term(&arm.body, level),
-        }
-    }
-
-    /// The variable of `x = …`, if the program binds it.
-    pub fn assigned_variable(&mut self, target: &Expr) -> Option<VariableId> {
-        let target = target.ungrouped();
-        let is_variable = matches!(target.kind, ExprKind::Name)
-            && matches!(self.peek(target.range.start), Some(Binding::Variable(_)));
-        match is_variable.then(|| self.lookup(target.range.start))? {
-            Some(Binding::Variable(variable)) => {
-                self.note_assignment(target);
-                Some(variable)
-            }
-            _ => None,
-        }
-    }
-
-    /// Refuses a change to a copy of an outside variable, and learns which state is mutable.
-    pub fn note_assignment(&mut self, target: &Expr) {
-        let target = target.ungrouped();
-        if let ExprKind::Tuple(parts) = &target.kind {
-            return parts.iter().for_each(|part| self.note_assignment(part));
-        }
-        let root = target.range.start;
-        match self.peek(root) {
-            Some(Binding::Variable(variable)) if self.program.variables[variable].origin == Origin::State => {
-                self.program.variables[variable].is_mutable = true;
-            }
-            None if matches!(target.kind, ExprKind::Name)
-                && self.spelling(root) != "_"
-                && !self.spelling(root).starts_with(char::is_uppercase) =>
-            {
-                self.report(Problem::AssignsOutside, target.range);
-            }
-            _ => {}
         }
     }
 

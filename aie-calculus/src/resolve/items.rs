@@ -137,8 +137,12 @@ impl Resolver<'_> {
         let (state, handlers) = self.sealed(|resolver| {
             let state = resolver.bind_parameters(&actor.state, Origin::State);
             let mut seen = HashMap::new();
-            (state, actor.handlers.iter().filter_map(|handler| resolver.handler(handler, &mut seen)).collect())
+            (
+                state,
+                actor.handlers.iter().filter_map(|handler| resolver.handler(handler, &mut seen)).collect::<Vec<_>>(),
+            )
         });
+        self.note_receivers(&state, &handlers);
         let (attributes, header) = (attributes.for_rustc.clone(), actor.header.clone());
         self.program.actors.push(Actor { range, attributes, header, state, handlers });
         self.program.actors.len() - 1

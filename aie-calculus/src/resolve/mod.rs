@@ -1,5 +1,6 @@
 //! From the syntax tree to a [`Program`]: binds each name, and tells the calculus from Rust.
 
+mod assignments;
 mod attributes;
 mod blocks;
 mod calls;

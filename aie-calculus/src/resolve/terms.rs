@@ -37,6 +37,9 @@ impl Resolver<'_> {
             }
             ExprKind::Call { callee, arguments } => self.call(expr, callee, arguments, level, is_static),
             ExprKind::Method { name, arguments } => self.method(expr, *name, arguments),
+            ExprKind::Assign { target, compound: false, value } if self.is_tuple_of_variables(target) => {
+                self.destructuring(target, value, level)
+            }
             ExprKind::Assign { target, compound: false, value } => match self.assigned_variable(target) {
                 Some(variable) => TermKind::Assign { variable, value: self.boxed(value, level) },
                 None => self.rust(expr),

@@ -19,7 +19,7 @@ pub(super) fn renamed(checked: &Checked) -> Vec<bool> {
     (0..program.variables.len())
         .for_each(|variable| *bindings.entry(program.variable_name(variable)).or_insert(0) += 1);
     let is_renamed = |variable: VariableId| {
-        matches!(program.variables[variable].origin, Origin::Right(_) | Origin::This)
+        matches!(program.variables[variable].origin, Origin::Right(_) | Origin::This | Origin::Assigned)
             || (checked.ownership.is_releasable(variable) && bindings[program.variable_name(variable)] > 1)
     };
     (0..program.variables.len()).map(is_renamed).collect()

@@ -50,6 +50,7 @@ impl Inference<'_> {
                 found.push(Problem::Escapes { address: Range::at(local.name) }.at(edge.range));
             }
         }
+        self.order.has_broken_bound = !found.is_empty();
         let mut places = HashSet::new();
         self.diagnostics.extend(found.into_iter().filter(|diagnostic| places.insert(diagnostic.range)));
     }

@@ -26,10 +26,11 @@ impl Inference<'_> {
 }
 
 impl Order {
-    /// Whether `edge` constrains the levels. A written effect is what it says, whatever flows to it.
+    /// Whether `edge` constrains the levels. They pass through a written effect, since the streams that a
+    /// function makes for itself are not written in it. After a mistake there, a cycle would be its echo.
     pub fn binds(&self, edge: &Edge, traffic: u8) -> bool {
         let is_written = matches!(edge.steps.as_deref(), Some([Step { kind: StepKind::Names(_), .. }]));
-        edge.assumes & !traffic == 0 && (is_written || self.nodes[edge.to].bound.is_none())
+        edge.assumes & !traffic == 0 && (is_written || !self.has_broken_bound || self.nodes[edge.to].bound.is_none())
     }
 
     pub fn successors(&self, keeps: impl Fn(Node, &Edge) -> bool) -> Vec<Vec<Node>> {

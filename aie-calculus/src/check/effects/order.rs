@@ -56,6 +56,8 @@ impl Edge {
 #[derive(Debug, Default)]
 pub(super) struct Order {
     pub nodes: Vec<NodeFacts>,
+    /// Whether something has flowed into a written effect that lacks it.
+    pub has_broken_bound: bool,
 }
 
 /// A node that a search reached, and whether a strict edge was on the way.

@@ -37,11 +37,6 @@ pub(super) enum Clash {
     TooLarge,
 }
 
-const SCALARS: &[&str] = &[
-    "bool", "char", "f32", "f64", "i8", "i16", "i32", "i64", "i128", "isize", "u8", "u16", "u32", "u64", "u128",
-    "usize", "String",
-];
-
 pub(super) struct Table<'a> {
     program: &'a Program,
     entries: Vec<Entry>,
@@ -81,10 +76,7 @@ impl<'a> Table<'a> {
 
     /// Whether `slot` is Rust data that is plainly no end, tuple or function.
     pub fn is_scalar(&self, slot: Slot) -> bool {
-        let Entry::Data(Some(range)) = self.get(slot) else { return false };
-        let token = &self.program.tokens[range.start];
-        range.end == range.start + 1
-            && (self.program.tokens.is_literal(range.start) || SCALARS.contains(&token.text.as_str()))
+        matches!(self.get(slot), Entry::Data(Some(range)) if self.program.tokens.is_scalar(range))
     }
 
     fn step(&mut self) -> Result<(), Clash> {

@@ -157,7 +157,10 @@ impl Writer<'_> {
             None if first == excess.at => format!("this {noun} is charged more than once"),
             None => format!("the other {noun} is {}", self.cite(first)),
             Some((Repeater::Alternatives, range)) => {
-                format!("a guard runs for each side of the `|` at {}, which repeats this {noun}", self.place(range))
+                format!(
+                    "a guard runs for each alternative of the pattern at {}, which repeats this {noun}",
+                    self.place(range)
+                )
             }
             Some((Repeater::Loop, range)) => format!("the loop at {} repeats this {noun}", self.place(range)),
             Some((Repeater::Promotion, range)) => format!("the `!` at {} duplicates this {noun}", self.place(range)),
