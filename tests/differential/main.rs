@@ -20,7 +20,8 @@ impl Case {
     /// Nothing if the checker refuses the program, or if its outcomes are not all known.
     fn new<S: State>(source: String, is_deterministic: bool, start: impl FnOnce(&str) -> S) -> Option<Self> {
         aie_calculus::check(source.parse().unwrap()).ok()?;
-        let found = explore(start(&source), Bounds { states: if is_deterministic { 100 } else { 1000 }, steps: 400 });
+        let found =
+            explore(start(&source), Bounds { states: if is_deterministic { 100 } else { 1000 }, ..Bounds::default() });
         assert!(!is_deterministic || found.outcomes.len() <= 1, "it races: {source}");
         let outcomes = found.outcomes.iter().map(|outcome| format!("{outcome:?}")).collect();
         (!found.diverges && (found.is_complete || is_deterministic)).then_some(Self { source, outcomes })

@@ -17,6 +17,8 @@ pub trait State: Clone {
     fn key(&self) -> Self::Key;
     /// Every step that it can take.
     fn steps(&self) -> Vec<(Self::Rule, Self)>;
+    /// How many threads it has.
+    fn threads(&self) -> usize;
     /// What a run that ends here shows.
     fn outcome(&self) -> Outcome;
 }
@@ -28,11 +30,14 @@ pub struct Bounds {
     pub states: usize,
     /// How many steps one run may take before it counts as endless.
     pub steps: usize,
+    /// How many threads it may get before it counts as endless. Threads that multiply would fill the
+    /// memory long before the bound on steps.
+    pub threads: usize,
 }
 
 impl Default for Bounds {
     fn default() -> Self {
-        Self { states: 5000, steps: 1000 }
+        Self { states: 5000, steps: 1000, threads: 200 }
     }
 }
 
@@ -45,7 +50,7 @@ pub struct Exploration<Rule> {
     pub rules: BTreeSet<Rule>,
     /// How many distinct states were visited.
     pub states: usize,
-    /// Whether some run comes back to a state, or is longer than [`Bounds::steps`].
+    /// Whether some run comes back to a state, or passes [`Bounds::steps`] or [`Bounds::threads`].
     pub diverges: bool,
     /// Whether every state was visited, so that `outcomes` lacks nothing.
     pub is_complete: bool,
@@ -75,10 +80,11 @@ pub fn explore_with<S: State>(
     let mut next = Some(start.clone());
     while let Some(state) = next {
         let number = *numbers.entry(state.key()).or_insert(found.states);
+        let is_endless = run.len() == bounds.steps || state.threads() > bounds.threads;
         if number < found.states {
             found.diverges |= run.iter().any(|(earlier, _)| *earlier == number);
-        } else if run.len() == bounds.steps || found.states == bounds.states {
-            found.diverges |= run.len() == bounds.steps;
+        } else if is_endless || found.states == bounds.states {
+            found.diverges |= is_endless;
             found.is_complete = false;
             break;
         } else {
@@ -95,7 +101,7 @@ pub fn explore_with<S: State>(
     if !found.is_complete && !found.diverges {
         // The search varied only the end of its first run.
         for seed in 0..RANDOM_RUNS {
-            let outcome = run_once(start.clone(), Choices::seeded(seed), bounds.steps);
+            let outcome = run_once(start.clone(), Choices::seeded(seed), bounds);
             found.diverges |= outcome.is_none();
             found.outcomes.extend(outcome);
         }
@@ -103,9 +109,12 @@ pub fn explore_with<S: State>(
     found
 }
 
-/// The outcome on the schedule that `choices` picks, unless that is longer than `steps`.
-pub fn run_once<S: State>(mut state: S, mut choices: Choices, steps: usize) -> Option<Outcome> {
-    for _ in 0..steps {
+/// The outcome on the schedule that `choices` picks, unless that run counts as endless by `bounds`.
+pub fn run_once<S: State>(mut state: S, mut choices: Choices, bounds: Bounds) -> Option<Outcome> {
+    for _ in 0..bounds.steps {
+        if state.threads() > bounds.threads {
+            break;
+        }
         let mut options = state.steps();
         if options.is_empty() {
             return Some(state.outcome());

@@ -11,7 +11,7 @@ use aie_calculus::reference::{Bounds, Choices, Ending, Outcome, explore};
 use serde_json::Value;
 use std::collections::BTreeSet;
 
-const BOUNDS: Bounds = Bounds { states: 300, steps: 200 };
+const BOUNDS: Bounds = Bounds { states: 300, steps: 200, threads: 200 };
 
 #[derive(Default)]
 struct Tally {

@@ -11,7 +11,7 @@ const CASES: [&str; 2] = [
     include_str!("../../../tests/conformance/paper.jsonl"),
     include_str!("../../../tests/conformance/generated.jsonl"),
 ];
-const BOUNDS: Bounds = Bounds { states: 100_000, steps: 1000 };
+const BOUNDS: Bounds = Bounds { states: 100_000, steps: 1000, threads: 200 };
 
 fn cases() -> impl Iterator<Item = (String, Value)> {
     let cases = CASES.into_iter().flat_map(str::lines).map(|line| serde_json::from_str::<Value>(line).unwrap());

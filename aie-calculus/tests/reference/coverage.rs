@@ -2,7 +2,7 @@
 //! `--nocapture` shows the figures.
 
 use crate::language::run;
-use crate::support::{errors, reduce, scaled};
+use crate::support::{SHORT_RUNS, errors, reduce, scaled};
 use aie_calculus::reference::language::{self, Event, Machine, Slip};
 use aie_calculus::reference::paper::{Aim, Condition, Reduction, System, TypingRule, generate};
 use aie_calculus::reference::{Bounds, Choices, Ending, explore};
@@ -147,7 +147,7 @@ fn each_kind_of_near_miss_can_race_or_loop() {
         if source.len() > 1200 || errors(&source).is_empty() {
             return Vec::new();
         }
-        let found = explore(Machine::new(&source).unwrap(), Bounds { states: 200, steps: 200 });
+        let found = explore(Machine::new(&source).unwrap(), Bounds { steps: 150, ..SHORT_RUNS });
         [names("refused", [slip]), names("harmful", (found.diverges || found.outcomes.len() > 1).then_some(slip))]
             .concat()
     });

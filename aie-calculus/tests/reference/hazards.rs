@@ -136,6 +136,7 @@ fn no_function_ties_a_knot() {
     all_loop(&[
         "fn f() { f() } f()",
         "fn f() { spawn g(); } fn g() { f() } f()",
+        "fn f() { spawn f(); spawn f(); } f()",
         "fn f() { let g = f; g() } f()",
         "fn call(g: () -o ()) { g() } fn f() { call(|| f()) } f()",
         "new x: persistent !(() -o ()); pset(x, !(|| { let !f = get(x); f() })); let !f = get(x); f()",

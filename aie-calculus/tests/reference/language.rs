@@ -2,7 +2,7 @@
 
 use crate::support::{bounds, choices, errors, for_all};
 use aie_calculus::reference::language::{Event, Generated, Machine, Slip, generate};
-use aie_calculus::reference::{Choices, Ending, Exploration, explore, run_once};
+use aie_calculus::reference::{Bounds, Choices, Ending, Exploration, explore, run_once};
 use proptest::prelude::*;
 
 pub fn run(source: &str) -> Exploration<Event> {
@@ -22,7 +22,10 @@ fn confluence_and_termination_hold_for_every_accepted_program() {
         if errors.is_empty() {
             let found = run(&program.source);
             // Loops within loops can outlast the explorer, so one schedule gets much longer.
-            let ends = || run_once(Machine::new(&program.source).unwrap(), Choices::seeded(0), 5000).is_some();
+            let ends = || {
+                run_once(Machine::new(&program.source).unwrap(), Choices::seeded(0), Bounds { steps: 5000, ..bounds() })
+                    .is_some()
+            };
             assert!(!found.diverges || (!found.is_complete && ends()), "it loops");
             assert!(found.outcomes.len() <= 1 || program.allows_races, "it races: {:?}", found.outcomes);
             assert!(found.outcomes.iter().all(|outcome| outcome.ending != Ending::Wrong), "it goes wrong");

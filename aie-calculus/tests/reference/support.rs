@@ -9,11 +9,11 @@ use std::fmt;
 
 /// Enough states for most generated programs, as `coverage` checks. A long run allows ten times as many.
 pub fn bounds() -> Bounds {
-    Bounds { states: scaled(200).min(2000) as usize, steps: 1000 }
+    Bounds { states: scaled(200).min(2000) as usize, ..Bounds::default() }
 }
 
 /// For programs that are expected to diverge, and may grow as they do.
-pub const SHORT_RUNS: Bounds = Bounds { states: 200, steps: 80 };
+pub const SHORT_RUNS: Bounds = Bounds { states: 200, steps: 80, threads: 20 };
 
 /// `count`, times `AIE_TEST_SCALE`.
 pub fn scaled(count: u32) -> u32 {

@@ -353,6 +353,10 @@ impl State for Machine {
         steps.into_iter().map(|(event, next)| (event, next.settled())).collect()
     }
 
+    fn threads(&self) -> usize {
+        self.world.threads.len()
+    }
+
     fn outcome(&self) -> Outcome {
         let failures = || self.world.threads.values().filter_map(|thread| thread.failure);
         let failure = failures().find(|failure| *failure == Ending::Wrong).or(failures().next());

@@ -103,6 +103,10 @@ impl State for NormalForm {
         (0..self.threads.len()).flat_map(|index| self.reductions(index)).collect()
     }
 
+    fn threads(&self) -> usize {
+        self.threads.len()
+    }
+
     fn outcome(&self) -> Outcome {
         let unfinished: Vec<&Term> = self.threads.iter().filter(|thread| !thread.is_value()).collect();
         let ending = match self.threads[..] {
