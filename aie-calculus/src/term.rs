@@ -279,6 +279,14 @@ impl Term {
     }
 }
 
+impl Arm {
+    /// Where its pattern has alternatives, or a macro that may stand for some. Rust tries the guard for each.
+    pub fn alternatives(&self, program: &Program) -> Option<TokenId> {
+        let Range { start, end } = self.pattern.range;
+        (start..end).find(|&token| ["|", "!"].contains(&program.tokens.spelling(token)))
+    }
+}
+
 impl Block {
     /// The regions of its `new x: A;` statements.
     pub fn fresh_regions(&self, program: &Program) -> Vec<RegionId> {

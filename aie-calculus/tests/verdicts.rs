@@ -75,6 +75,7 @@ fn a_fresh_region_stays_in_its_block() {
 fn one_thread_holds_a_right_at_a_time() {
     check(&[
         (AFFINE, "#![allow(nondeterminism)] new s: stream u8; set(s, 1) | set(s, 2)"),
+        (AFFINE, "new s: stream u8; match p { (a, _) | (_, a) if { spawn set(s, a); false } => (), _ => () }"),
         (AFFINE, "new s: stream u8; join for n in xs { set(s, n) };"),
         (AFFINE, "new s: stream u8; for n in xs { spawn set(s, n); }"),
         (AFFINE, "new s: stream u8; for n in xs { join(set(s, 1), set(s, 2)); }"),
@@ -207,6 +208,7 @@ fn functions_and_addresses_stay_out_of_rust() {
     check(&[
         (TYPE, "let f = || (); Some(f)"),
         (TYPE, "fn f<T>(x: T) {} rust { f::<u8>(1).await }"),
+        (TYPE, "new m: mailbox u8; let out = writer(m); macro_rules! grab { () => { out.clone() } } grab!()"),
         (TYPE, "fn f() {} rust { r#f().await }"),
         (TYPE, "fn f() {} async fn g() { f().await } g().await"),
         (TYPE, "fn f<T>() {} odd!(@ f::<u8>().await)"),

@@ -95,6 +95,22 @@ fn a_tuple_assignment_refills_each_variable() {
 }
 
 #[test]
+fn a_guard_runs_for_each_alternative() {
+    let result = value(|| {
+        aie! {
+            new s: stream u8;
+            match (1, 2) {
+                (n, _) | (_, n) if { set(s, n); n > 2 } => set(s, 0),
+                #[allow(unreachable_patterns)]
+                _ => (),
+            }
+            join for n in s { n }
+        }
+    });
+    assert_eq!(result, [1, 2]);
+}
+
+#[test]
 fn patterns_take_terms_and_data_apart() {
     struct Point {
         x: u8,

@@ -45,7 +45,7 @@ pub(super) fn uses(program: &Program, shapes: &Shapes) -> Vec<ForeignUse> {
 }
 
 /// The handlers of `actor`, and the handlers and functions that they can run.
-fn reached_bodies<'a>(actor: ActorId, program: &'a Program, shapes: &Shapes) -> Vec<&'a Term> {
+pub(super) fn reached_bodies<'a>(actor: ActorId, program: &'a Program, shapes: &Shapes) -> Vec<&'a Term> {
     let handlers = |actor: ActorId| program.actors[actor].handlers.iter().map(|handler| &handler.function.body);
     let mut rest: Vec<&Term> = handlers(actor).collect();
     let mut reached = BTreeMap::new();

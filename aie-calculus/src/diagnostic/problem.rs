@@ -90,6 +90,7 @@ pub(crate) enum Problem {
         found: usize,
     },
     NamedInsideRust,
+    NamedInsideMacro,
     FunctionHandedToRust,
     ActorCalledInsideRust,
     ChannelAsValue,
@@ -227,6 +228,7 @@ impl Problem {
             | P::SpawnWithValue { .. }
             | P::ArgumentCount { .. }
             | P::NamedInsideRust
+            | P::NamedInsideMacro
             | P::FunctionHandedToRust
             | P::ActorCalledInsideRust
             | P::ChannelAsValue

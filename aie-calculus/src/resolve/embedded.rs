@@ -183,7 +183,7 @@ impl Resolver<'_> {
         self.values(block.tail.as_deref(), holes);
     }
 
-    /// A Rust item beside a function of the program could call it, and the checker would not see that.
+    /// A Rust item beside a function of the program could call it, and a macro could use a variable, unseen.
     pub fn refuse_calls_in(&mut self, item: Range) {
         let is_macro = (item.start..item.end).any(|token| self.spelling(token) == "macro_rules");
         for token in item.start..item.end {
@@ -191,13 +191,12 @@ impl Resolver<'_> {
                 [".", "fn", "$"].contains(&self.spelling(token.wrapping_sub(1))) || self.is_path_segment(token);
             let is_called = ["(", "as"].contains(&self.spelling(token + 1))
                 || self.spelling(token + 3) == "<" && self.is_path_segment(token + 3);
-            let is_callable = match self.peek(token) {
-                Some(Binding::Function(_)) => true,
-                Some(Binding::Variable(_)) => is_macro && self.spelling(token + 1) == "(",
-                _ => false,
-            };
-            if is_called && is_callable && !is_own {
-                self.report(Problem::NamedInsideRust, Range::at(token));
+            match self.peek(token).filter(|_| !is_own) {
+                Some(Binding::Function(_)) if is_called => self.report(Problem::NamedInsideRust, Range::at(token)),
+                Some(Binding::Variable(_) | Binding::Channel(_)) if is_macro && self.is_free_name(token) => {
+                    self.report(Problem::NamedInsideMacro, Range::at(token));
+                }
+                _ => {}
             }
         }
     }

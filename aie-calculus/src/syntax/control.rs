@@ -1,5 +1,6 @@
 //! Branches, loops and jumps.
 
+use super::Pattern;
 use super::expressions::Precedence;
 use super::parser::{Parsed, Parser};
 use super::tree::{Arm, Attribute, AttributeKind, Block, Expr, ExprKind, Statement, StatementKind};
@@ -97,7 +98,10 @@ impl Parser<'_> {
     fn arms(&mut self) -> Parsed<Vec<Arm>> {
         let mut arms = Vec::new();
         while !self.is_done() {
-            let pattern = self.pattern()?;
+            // The attributes go to rustc with the pattern's tokens.
+            let start = self.next;
+            self.attributes()?;
+            let pattern = Pattern { kind: self.pattern()?.kind, range: self.since(start) };
             let guard = self.eat("if").then(|| self.expr()).transpose()?;
             self.expect("=>")?;
             let (body, is_closed) = self.arm_body()?;

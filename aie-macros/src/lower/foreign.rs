@@ -40,7 +40,7 @@ impl Lowering<'_> {
         let span = self.at(header.name);
         let (rt, visibility, name) = (self.rt(span), self.copy(header.visibility), self.copy(Range::at(header.name)));
         let (races, diverges, traffic) =
-            (self.may_race(), program.options.divergence, self.checked.effects.traffic.bits());
+            (self.may_race(), program.options.divergence, self.checked.effects.traffic[id].bits());
         let lower = self
             .checked
             .foreign_uses

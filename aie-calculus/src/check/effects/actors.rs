@@ -3,6 +3,7 @@
 //! An actor of another macro is one level, at or above all that it is given.
 
 use super::Inference;
+use super::carriers::may_carry_ends;
 use super::order::{Edge, Node};
 use super::streams::Pool;
 use super::typed::{Signature, Typed};
@@ -16,7 +17,7 @@ use crate::tokens::{Range, TokenId};
 /// checker, so a macro that uses the actors must allow for this; rustc tells it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Traffic {
-    /// They put one into Rust data, or return one.
+    /// They put one into Rust data, return one, or pass on data that may hide one.
     pub emits: bool,
     /// They take one as a parameter, or out of Rust data.
     pub receives: bool,
@@ -180,14 +181,17 @@ impl Inference<'_> {
         });
     }
 
-    /// This macro's own traffic, once the graph is whole.
-    pub fn traffic(&self) -> Traffic {
+    /// The traffic of each actor at module level, once the graph is whole.
+    pub fn traffic(&self) -> Vec<Traffic> {
         if !self.program.only_declares {
-            return Traffic::default();
+            return Vec::new();
         }
         let drains =
             self.order.nodes.iter().flat_map(|node| &node.edges).filter(|edge| edge.is_strict && edge.assumes == 0);
         let search = self.order.search(drains, |from, edge| self.order.nodes[from].is_reader && edge.assumes == 0);
-        Traffic { relays: search.arrivals.contains(&(self.pool.readers, true)), ..self.traffic }
+
+        let relays = search.arrivals.contains(&(self.pool.readers, true));
+        let emits = |actor| self.traffic.emits || may_carry_ends(actor, self.program, self.shapes);
+        (0..self.actors.len()).map(|actor| Traffic { emits: emits(actor), relays, ..self.traffic }).collect()
     }
 }

@@ -4,6 +4,7 @@
 
 mod actors;
 mod bounds;
+mod carriers;
 mod clones;
 mod cycles;
 mod judgement;
@@ -32,8 +33,8 @@ use typed::{Signature, Typed};
 #[derive(Debug)]
 pub struct Effects {
     clonable: HashSet<TermId>,
-    /// What this macro's actors do with ends and handles, for the macros that use them.
-    pub traffic: Traffic,
+    /// What each actor at module level does with ends and handles, for the macros that use it.
+    pub traffic: Vec<Traffic>,
     /// Bit `n` is set if the program ends although other macros' actors have the traffic `n`.
     pub tolerated_traffic: u8,
     order: Order,

@@ -83,7 +83,7 @@ impl Liveness<'_> {
         let after = take(&mut self.live);
         let needs: Vec<Live> = arms.iter().map(|arm| self.branch(&arm.body, &after)).collect();
         for (arm, needed) in arms.iter().zip(&needs).rev() {
-            let later_arms = replace(&mut self.live, needed.clone());
+            let later_arms = take(&mut self.live);
             // A guard that fails hands what the pattern bound on to the later arms, so it cannot use that up.
             let mut if_refused = later_arms.clone();
             let next_arm = arms.iter().find(|next| next.pattern.range > arm.pattern.range);
@@ -91,8 +91,7 @@ impl Liveness<'_> {
                 let is_affine = self.ownership.disciplines[variable] == Discipline::Once;
                 if_refused.extend(next_arm.filter(|_| is_affine).map(|next| (variable, next.pattern.range)));
             }
-            self.clauses(&arm.guard, &if_refused);
-            self.unbind(&arm.pattern);
+            self.guard(arm, needed, &if_refused);
             self.merge(later_arms);
         }
         self.before_branches(scrutinee);
@@ -102,6 +101,22 @@ impl Liveness<'_> {
                 &[arm.pattern.binders(), bound_by(&arm.guard)].concat(),
                 needed,
             );
+        }
+    }
+
+    fn guard(&mut self, arm: &Arm, if_passed: &Live, if_refused: &Live) {
+        let attempt = |liveness: &mut Self, if_retried: &Live| {
+            liveness.live = if_passed.clone();
+            liveness.clauses(
+                &arm.guard,
+                &if_retried.iter().chain(if_refused).map(|(variable, range)| (*variable, *range)).collect(),
+            );
+            liveness.unbind(&arm.pattern);
+        };
+        if arm.guard.is_empty() || arm.alternatives(self.program).is_none() {
+            attempt(self, &Live::new())
+        } else {
+            self.repeat(attempt)
         }
     }
 

@@ -165,11 +165,9 @@ impl Counter<'_> {
         self.uses = after;
     }
 
-    /// Rust tries a guard once for each alternative of its pattern, and a macro may stand for several.
     fn guard(&mut self, arm: &Arm) {
         let uses = self.isolated(|counter| arm.guard.iter().for_each(|clause| counter.whole(&clause.value)));
-        let Range { start, end } = arm.pattern.range;
-        match (start..end).find(|&token| ["|", "!"].contains(&self.program.tokens.spelling(token))) {
+        match arm.alternatives(self.program) {
             Some(bar) => self.uses.add(uses.repeated(Repeater::Alternatives, Range::at(bar))),
             None => self.uses.add(uses),
         }

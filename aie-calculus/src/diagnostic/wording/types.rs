@@ -64,6 +64,7 @@ impl Writer<'_> {
             Problem::NamedInsideRust => text(format!("{this} belongs to the program, and this is inside a Rust closure, block or item, where everything is Rust"))
                 .note("Rust could run it any number of times, or never, and the checker could not count that")
                 .help("use a `for` loop, `spawn { … }`, or a closure of the program: one without `move`, outside any Rust call"),
+            Problem::NamedInsideMacro => text(format!("this macro would use {this} where the checker cannot see it")).help("pass it to the macro as an argument"),
             Problem::FunctionHandedToRust => text(format!("{this} is a function of the program, and cannot be handed to Rust"))
                 .help("call it in a `for` loop, or declare it outside the macro if it is plain Rust"),
             Problem::ActorCalledInsideRust => text("an actor cannot be called inside a Rust closure or block, where everything is Rust")
