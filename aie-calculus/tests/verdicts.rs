@@ -163,6 +163,10 @@ fn a_loop_may_grow_a_pipeline_but_not_close_it() {
         ),
         (
             TERMINATION,
+            "for _ in xs { new s: stream u8; z[{ let q = input; for n in q { set(s, n); } input = none(); 0 }] = { input = reader(s); }; }",
+        ),
+        (
+            TERMINATION,
             "let mut out = writer(first); for _ in xs { new s: stream u8; for n in input { set(out, n); } input = reader(s); out = writer(s); }",
         ),
     ];

@@ -107,6 +107,27 @@ fn the_consumer_of_a_failed_producer_sees_no_end() {
 }
 
 #[test]
+fn a_branch_that_only_fails_closes_nothing() {
+    for way in 0..3 {
+        let error = error(|| {
+            aie! {
+                new s: stream u8;
+                spawn { for _ in s {} panic!("a normal end") };
+                let parsed = "x".parse::<u8>();
+                let Some(n) = Some(1).filter(|_| way > 0) else { panic!("half way") };
+                set(s, n);
+                match parsed {
+                    Ok(n) => set(s, n),
+                    Err(error) if way == 1 => { let text = error.to_string(); panic!("half way: {text}") }
+                    Err(_) => return Err("half way")?,
+                }
+            }
+        });
+        assert_shows(&error, &["half way"]);
+    }
+}
+
+#[test]
 fn a_consumer_may_stop_early() {
     let census = Census::default();
     value(|| {

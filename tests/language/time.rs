@@ -40,6 +40,19 @@ fn a_deadline_is_decided_before_any_thread_resumes() {
     assert_eq!(result, (None, Some(1), Some(None), SECOND));
 }
 
+#[test]
+fn within_reads_a_persistent_address() {
+    let result = value(|| {
+        let program = aie! {
+            new x: persistent !u8;
+            spawn { pause(2 * SECOND); pset(x, !1); }
+            (within(SECOND, get(x)).is_some(), within(2 * SECOND, get(x)).map(aie::Bang::into_inner))
+        };
+        program.fast_forward()
+    });
+    assert_eq!(result, (false, Some(1)));
+}
+
 #[tokio::test(start_paused = true)]
 async fn the_clock_takes_tokios_time_and_awaiting_takes_none_of_its() {
     let start = tokio::time::Instant::now();

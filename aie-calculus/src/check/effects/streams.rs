@@ -56,13 +56,7 @@ impl Refills {
                     drains.extend(source.as_variable().map(|variable| (variable, source.range.start, body.range)));
                 }
                 TermKind::While { .. } => refills.loops.push(term.range),
-                TermKind::Rust { holes, .. } => {
-                    for (variable, ..) in
-                        holes.iter().flat_map(Hole::variables).filter(|(_, position, _)| *position == Position::Place)
-                    {
-                        refills.places.entry(variable).or_default().push(term.range.start);
-                    }
-                }
+                TermKind::Write { .. } | TermKind::Rust { .. } => refills.unordered(term),
                 _ => {}
             });
         }
@@ -74,6 +68,26 @@ impl Refills {
             }
         }
         refills
+    }
+
+    /// The parts of `term` may run in another order than they are written, so its refills count from its start.
+    fn unordered(&mut self, term: &Term) {
+        term.walk(&mut |inner| {
+            let refilled = match &inner.kind {
+                TermKind::Assign { variable, .. } => vec![*variable],
+                TermKind::Rust { holes, .. } => {
+                    let named = holes.iter().flat_map(Hole::variables);
+                    named
+                        .filter(|(_, position, _)| *position == Position::Place)
+                        .map(|(variable, ..)| variable)
+                        .collect()
+                }
+                _ => Vec::new(),
+            };
+            for variable in refilled {
+                self.places.entry(variable).or_default().extend([term.range.start, inner.range.start]);
+            }
+        });
     }
 
     /// The loop that refills `variable` only after `place`, which so sees what an earlier turn left.
@@ -208,6 +222,7 @@ impl Inference<'_> {
                 vec![(own_called, called, true), (own_given, given, false)]
             }
             Typed::OwnHandle => Vec::new(),
+            Typed::Bang(ref inner) => return self.cross(inner, goes_in, range),
             _ => return false,
         };
         let step = Step { kind: if goes_in { StepKind::IntoData } else { StepKind::OutOfData }, range };

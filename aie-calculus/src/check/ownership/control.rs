@@ -1,5 +1,6 @@
 //! Liveness through branches, loops and jumps.
 
+use super::failing::only_fails;
 use super::liveness::{Live, Liveness};
 use super::{Discipline, Point};
 use crate::check::Shape;
@@ -66,17 +67,24 @@ impl Liveness<'_> {
         self.release(point, unneeded);
     }
 
+    /// A branch that only fails releases nothing, so that no reader takes the failure for an end.
+    fn release_on_entering(&mut self, branch: &Term, bound: &[VariableId], needed: &Live) {
+        if !only_fails(branch, self.program, self.shapes) {
+            self.release_unneeded(Point::Before(branch.id), bound, needed);
+        }
+    }
+
     fn conditional(&mut self, term: &Term, condition: &[Clause], then: &Term, otherwise: Option<&Term>) {
         let after = take(&mut self.live);
         let if_true = self.branch(then, &after);
-        let (point, if_false) = match otherwise {
-            Some(otherwise) => (Point::Before(otherwise.id), self.branch(otherwise, &after)),
-            None => (Point::Otherwise(term.id), after),
-        };
+        let if_false = otherwise.map_or_else(|| after.clone(), |otherwise| self.branch(otherwise, &after));
         self.live = if_true.clone();
         self.clauses(condition, &if_false);
-        self.release_unneeded(Point::Before(then.id), &bound_by(condition), &if_true);
-        self.release_unneeded(point, &[], &if_false);
+        self.release_on_entering(then, &bound_by(condition), &if_true);
+        match otherwise {
+            Some(otherwise) => self.release_on_entering(otherwise, &[], &if_false),
+            None => self.release_unneeded(Point::Otherwise(term.id), &[], &if_false),
+        }
     }
 
     fn arms(&mut self, scrutinee: &Term, arms: &[Arm]) {
@@ -96,11 +104,7 @@ impl Liveness<'_> {
         }
         self.before_branches(scrutinee);
         for (arm, needed) in arms.iter().zip(&needs) {
-            self.release_unneeded(
-                Point::Before(arm.body.id),
-                &[arm.pattern.binders(), bound_by(&arm.guard)].concat(),
-                needed,
-            );
+            self.release_on_entering(&arm.body, &[arm.pattern.binders(), bound_by(&arm.guard)].concat(), needed);
         }
     }
 
@@ -126,7 +130,7 @@ impl Liveness<'_> {
         self.finished.extend(failed.keys().filter(|variable| !matched.contains_key(variable)));
         self.live = matched;
         self.merge(failed.clone());
-        self.release_unneeded(Point::Before(otherwise.id), &[], &failed);
+        self.release_on_entering(otherwise, &[], &failed);
     }
 
     /// Goes back through a loop. `turn` leads from the loop's head round to its head.

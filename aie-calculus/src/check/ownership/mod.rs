@@ -6,6 +6,7 @@
 
 mod control;
 mod disciplines;
+mod failing;
 mod liveness;
 mod threads;
 

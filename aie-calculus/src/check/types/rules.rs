@@ -234,7 +234,9 @@ impl<'a> Inference<'a> {
 
     fn infer_within(&mut self, duration: &'a Term, read: &'a Term) -> Slot {
         self.check_rust(duration);
-        self.check_rust(read);
+        // A persistent address gives `!T`, which Rust gets as `aie::Bang<T>`.
+        let found = self.infer(read);
+        self.expect_rust(if let Entry::Bang(inner) = self.table.get(found) { inner } else { found }, read.range);
         self.obligations.push(Obligation::Read(read));
         self.table.add(Entry::Data(None))
     }
