@@ -44,6 +44,8 @@ impl Lowering<'_> {
             (true, Count::Many, _) => "Pool",
             (true, ..) => "Constant",
             (false, Count::Many, _) | (false, _, Count::Many) => "Bag",
+            // A slot cannot be reclaimed.
+            (false, ..) if self.has_store_cycles && self.holds_function(&self.program.regions[region].content) => "Bag",
             (false, ..) => "Slot",
         };
         Ident::new(name, span)
