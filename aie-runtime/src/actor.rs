@@ -4,7 +4,7 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::task::{Poll, ready};
 
-use crate::context::{self, Context, Handling, Wait, operation};
+use crate::context::{self, Context, Wait, operation};
 use crate::site::Site;
 use crate::store::{Pending, Posting, Promise, Reader, Sender, Slot, mailbox};
 use crate::value::Vacant;
@@ -31,12 +31,14 @@ pub struct Actor<A: ActorType> {
 pub struct Inbox<A: ActorType> {
     reader: Reader<A::Message>,
     site: &'static Site,
+    /// The scheduler knows which mailbox this thread drains.
+    introduced: bool,
 }
 
 /// The mailbox of a new actor. The caller starts the thread that drains it.
 pub fn actor<A: ActorType>(as_they_arrive: bool, site: &'static Site) -> (Actor<A>, Inbox<A>) {
     let (sender, reader) = mailbox(as_they_arrive, site);
-    (Actor { sender }, Inbox { reader, site })
+    (Actor { sender }, Inbox { reader, site, introduced: false })
 }
 
 impl<A: ActorType> Actor<A> {
@@ -62,17 +64,20 @@ pub(crate) fn send<M, R>(
 ) -> impl Future<Output = R> {
     let mut posting = Posting::new(message);
     let mut posted = false;
-    operation(move |context: &Context| {
-        if !posted {
-            let is_call = matches!(reply, Reply::Awaited(_));
-            ready!(sender.poll_post(context, &mut posting, site, is_call));
-            posted = true;
-        }
-        match &mut reply {
-            Reply::Immediate(make) => Poll::Ready(make()),
-            Reply::Awaited(reply) => reply.poll(context, site, Wait::Reply(site, sender.mailbox_id())),
-        }
-    })
+    operation(
+        #[cfg_attr(not(debug_assertions), inline(always))]
+        move |context: &Context| {
+            if !posted {
+                let is_call = matches!(reply, Reply::Awaited(_));
+                ready!(sender.poll_post(context, &mut posting, site, is_call));
+                posted = true;
+            }
+            match &mut reply {
+                Reply::Immediate(output) => output.take().map_or(Poll::Pending, Poll::Ready),
+                Reply::Awaited(reply) => reply.poll(context, site, Wait::Reply(site, sender.mailbox_id())),
+            }
+        },
+    )
 }
 
 impl<A: ActorType> Inbox<A> {
@@ -80,18 +85,29 @@ impl<A: ActorType> Inbox<A> {
     #[expect(clippy::should_implement_trait, reason = "it gives a future")]
     #[inline]
     pub fn next(&mut self) -> impl Future<Output = Option<A::Message>> {
-        let Self { reader, site } = self;
-        operation(move |context| {
-            context.turn.handling.set(None);
-            reader.poll_next(context, site, Wait::Idle)
-        })
+        let Self { reader, site, .. } = self;
+        operation(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            move |context| {
+                context.turn.handler.set(None);
+                reader.poll_next(context, site, Wait::Idle)
+            },
+        )
     }
 
     /// Names the handler that the actor is about to run, for errors.
     #[inline]
     pub fn handling(&mut self, handler: &'static Site) {
-        let handling = Handling { handler, mailbox: self.reader.mailbox_id() };
-        context::with(|context| context.turn.handling.set(Some(handling)));
+        if !self.introduced {
+            self.introduce();
+        }
+        context::with(|context| context.turn.handler.set(Some(handler)));
+    }
+
+    #[cold]
+    fn introduce(&mut self) {
+        self.introduced = true;
+        context::with(|context| context.update(|state| state.set_mailbox(context.thread(), self.reader.mailbox_id())));
     }
 
     /// A handle of this actor, even if no other is left.
@@ -111,7 +127,7 @@ pub trait Request<M> {
 
 /// Where a request's output comes from.
 pub enum Reply<R> {
-    Immediate(fn() -> R),
+    Immediate(Option<R>),
     Awaited(Pending<R>),
 }
 
@@ -128,7 +144,7 @@ impl<M> Request<M> for Post<M> {
 
     #[inline]
     fn open(self) -> (M, Reply<()>) {
-        (self.0, Reply::Immediate(|| ()))
+        (self.0, Reply::Immediate(Some(())))
     }
 }
 

@@ -3,15 +3,17 @@
 //! An operation that cannot go on records a [`Wait`] here and returns `Pending`. A thread that
 //! returns `Pending` with no such record is waiting for a Rust future, and counts as running.
 
-use std::cell::{Cell, Ref, RefCell};
+use std::cell::Cell;
 use std::mem::ManuallyDrop;
 use std::pin::Pin;
 use std::sync::Arc;
 use std::task::{self, Poll};
 
 use crate::error::{Cause, Error, Failure, OUTSIDE_A_PROGRAM};
-use crate::lock::{Key, ProgramId};
-use crate::scheduler::{Scheduler, ThreadId};
+use crate::raw::lent::Lent;
+use crate::raw::local;
+use crate::raw::lock::{Guard, Key, Lock, ProgramId};
+use crate::scheduler::{Meter, Remote, Scheduler, State, ThreadId, WINDOW, WORK_OF_A_TURN};
 use crate::site::Site;
 use crate::sync::per_os_thread;
 
@@ -20,11 +22,9 @@ per_os_thread! {
     static CONTEXT: ManuallyDrop<Context> = ManuallyDrop::new(Context::outside());
 }
 
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub(crate) fn with<T>(action: impl FnOnce(&Context) -> T) -> T {
-    // Unlike `with`, `try_with` is always inlined, which turns the access into one instruction.
-    let result = CONTEXT.try_with(|context| action(context));
-    result.unwrap_or_else(|_| unreachable!("the context is never destroyed"))
+    local::with(&CONTEXT, action)
 }
 
 /// A future that tries `attempt` each time its thread is resumed.
@@ -43,15 +43,19 @@ impl<F> Unpin for Operation<F> {}
 impl<T, F: FnMut(&Context) -> Poll<T>> Future for Operation<F> {
     type Output = T;
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn poll(mut self: Pin<&mut Self>, _: &mut task::Context<'_>) -> Poll<T> {
-        with(|context| (self.attempt)(context))
+        with(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            |context| (self.attempt)(context),
+        )
     }
 }
 
 /// Why a thread stopped.
 #[derive(Clone, Copy)]
-#[repr(u8)]
+// With a tag of a whole word there is no padding, which would be copied in pieces that stall.
+#[repr(usize)]
 pub(crate) enum Wait {
     /// For a future that is not aie's.
     Rust,
@@ -73,21 +77,39 @@ pub(crate) enum Wait {
     Clock,
 }
 
+/// A thread that waits on a store.
+#[derive(Clone, Copy)]
+pub(crate) struct Waiter {
+    pub(crate) thread: ThreadId,
+    /// It was light when it began to wait, so no helper needs to hear of its wake.
+    light: bool,
+}
+
+impl From<ThreadId> for Waiter {
+    fn from(thread: ThreadId) -> Self {
+        Self { thread, light: false }
+    }
+}
+
 /// Tells live mailboxes apart.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct MailboxId(pub(crate) usize);
 
-/// The handler that an actor's thread is in.
-#[derive(Clone, Copy)]
-pub(crate) struct Handling {
-    pub(crate) handler: &'static Site,
-    pub(crate) mailbox: MailboxId,
+/// Roughly how deep the caller is in its stack.
+#[inline(always)]
+pub(crate) fn stack_position() -> usize {
+    let marker = 0_u8;
+    (&raw const marker).addr()
 }
 
 pub(crate) struct Context {
     program: Cell<ProgramId>,
-    alone: Cell<bool>,
-    scheduler: RefCell<Option<Arc<Scheduler>>>,
+    alone_in: Cell<ProgramId>,
+    scheduler: Lent<Scheduler>,
+    /// The driver's, while it plays untimed turns.
+    pub(crate) meter: Cell<Option<Meter>>,
+    /// A wake that the scheduler applies when this turn ends, while the waker is still counted.
+    pub(crate) deferred_wake: Cell<Option<ThreadId>>,
     /// The program is being run by a destructor, so `panicking()` says nothing about its threads.
     entered_unwinding: Cell<bool>,
     /// Whatever is dropped now is dropped because a thread failed.
@@ -107,12 +129,19 @@ pub(crate) struct TurnState {
     pub(crate) nested: Cell<bool>,
     /// The scheduler resumed the thread because its deadline came, or its stream may grow.
     pub(crate) signal: Cell<bool>,
-    pub(crate) operations: Cell<u32>,
-    /// How many operations the thread may do before it must yield.
-    pub(crate) allowance: Cell<u32>,
+    /// The turn is one of a stretch of light turns that share their fuel, and are timed together.
+    pub(crate) untimed: Cell<bool>,
+    /// How many operations may be done before the clock is read, or the thread yields.
+    pub(crate) fuel: Cell<i32>,
+    /// How many turns have been charged to that fuel.
+    pub(crate) turns: Cell<u64>,
+    /// Where the stack stood when the stretch began.
+    pub(crate) stack_base: Cell<usize>,
+    /// How many children the thread has queued in this turn.
     pub(crate) children: Cell<u32>,
     pub(crate) wait: Cell<Wait>,
-    pub(crate) handling: Cell<Option<Handling>>,
+    /// The handler that an actor's thread is in.
+    pub(crate) handler: Cell<Option<&'static Site>>,
 }
 
 impl TurnState {
@@ -122,11 +151,13 @@ impl TurnState {
         self.heavy.swap(&other.heavy);
         self.nested.swap(&other.nested);
         self.signal.swap(&other.signal);
-        self.operations.swap(&other.operations);
-        self.allowance.swap(&other.allowance);
+        self.untimed.swap(&other.untimed);
+        self.fuel.swap(&other.fuel);
+        self.turns.swap(&other.turns);
+        self.stack_base.swap(&other.stack_base);
         self.children.swap(&other.children);
         self.wait.swap(&other.wait);
-        self.handling.swap(&other.handling);
+        self.handler.swap(&other.handler);
     }
 }
 
@@ -134,8 +165,10 @@ impl Context {
     const fn outside() -> Self {
         Self {
             program: Cell::new(ProgramId::NONE),
-            alone: Cell::new(false),
-            scheduler: RefCell::new(None),
+            alone_in: Cell::new(ProgramId::NONE),
+            scheduler: Lent::empty(),
+            meter: Cell::new(None),
+            deferred_wake: Cell::new(None),
             entered_unwinding: Cell::new(false),
             failing: Cell::new(false),
             failure: Cell::new(None),
@@ -145,31 +178,34 @@ impl Context {
                 heavy: Cell::new(false),
                 nested: Cell::new(false),
                 signal: Cell::new(false),
-                operations: Cell::new(0),
-                allowance: Cell::new(u32::MAX),
+                untimed: Cell::new(false),
+                fuel: Cell::new(i32::MAX),
+                turns: Cell::new(0),
+                stack_base: Cell::new(0),
                 children: Cell::new(0),
                 wait: Cell::new(Wait::Rust),
-                handling: Cell::new(None),
+                handler: Cell::new(None),
             },
         }
     }
 
-    /// Makes this OS thread act for `scheduler`'s program until the result is dropped.
+    /// Makes this OS thread act for `scheduler`'s program during `action`.
     ///
     /// That hands out the program's [`Key`], so only its driver and its helpers may call this.
-    pub(crate) fn enter(&self, scheduler: &Arc<Scheduler>) -> Entered<'_> {
+    pub(crate) fn enter<T>(&self, scheduler: &Scheduler, action: impl FnOnce() -> T) -> T {
         let other = Self::outside();
         other.program.set(scheduler.program);
-        other.scheduler.replace(Some(Arc::clone(scheduler)));
         other.entered_unwinding.set(std::thread::panicking());
         self.swap(&other);
-        Entered { context: self, outer: other }
+        let _entered = Entered { context: self, outer: other };
+        self.scheduler.during(scheduler, action)
     }
 
     fn swap(&self, other: &Self) {
         self.program.swap(&other.program);
-        self.alone.swap(&other.alone);
-        self.scheduler.swap(&other.scheduler);
+        self.alone_in.swap(&other.alone_in);
+        self.meter.swap(&other.meter);
+        self.deferred_wake.swap(&other.deferred_wake);
         self.entered_unwinding.swap(&other.entered_unwinding);
         self.failing.swap(&other.failing);
         self.failure.swap(&other.failure);
@@ -183,19 +219,28 @@ impl Context {
 
     #[inline]
     pub(crate) fn key(&self) -> Key {
-        Key { program: self.program.get(), alone: self.alone.get() }
+        Key { program: self.program.get(), alone_in: self.alone_in.get() }
     }
 
-    /// See the invariant of [`crate::lock`] before passing `true`.
+    /// See the invariant of [`crate::raw::lock`] before passing `true`.
     #[inline]
     pub(crate) fn set_alone(&self, alone: bool) {
-        self.alone.set(alone);
+        self.alone_in.set(if alone { self.program.get() } else { ProgramId::NONE });
     }
 
-    /// No user code may run while this is borrowed, since it might enter another program.
-    #[inline]
-    pub(crate) fn scheduler(&self) -> Ref<'_, Arc<Scheduler>> {
-        Ref::map(self.scheduler.borrow(), |scheduler| scheduler.as_ref().expect(OUTSIDE_A_PROGRAM))
+    #[inline(always)]
+    pub(crate) fn with_scheduler<T>(&self, action: impl FnOnce(&Scheduler) -> T) -> T {
+        self.scheduler.with(|scheduler| action(scheduler.expect(OUTSIDE_A_PROGRAM)))
+    }
+
+    /// Changes the state of the current program.
+    #[inline(always)]
+    pub(crate) fn update<T>(&self, change: impl FnOnce(&mut State) -> T) -> T {
+        self.with_scheduler(|scheduler| scheduler.update(self, change))
+    }
+
+    pub(crate) fn remote(&self) -> Arc<Remote> {
+        self.with_scheduler(|scheduler| Arc::clone(&scheduler.remote))
     }
 
     #[inline]
@@ -203,19 +248,65 @@ impl Context {
         self.turn.thread.get()
     }
 
+    #[inline(always)]
+    pub(crate) fn waiter(&self) -> Waiter {
+        Waiter { thread: self.thread(), light: self.turn.untimed.get() }
+    }
+
     pub(crate) fn handler_name(&self) -> Option<&'static str> {
-        self.turn.handling.get().map(|handling| handling.handler.name)
+        self.turn.handler.get().map(|handler| handler.name)
     }
 
     /// Every operation starts with this, so that no loop of them can keep a task for ever.
     #[inline]
     pub(crate) fn checkpoint(&self) -> Poll<()> {
-        let operations = self.turn.operations.get();
-        if operations >= self.turn.allowance.get() {
-            return self.wait(Wait::Yield);
-        }
-        self.turn.operations.set(operations + 1);
-        Poll::Ready(())
+        let fuel = self.turn.fuel.get() - 1;
+        self.turn.fuel.set(fuel);
+        if fuel >= 0 || self.refuel() { Poll::Ready(()) } else { self.wait(Wait::Yield) }
+    }
+
+    /// Opens `lock` for an operation's short way, if that is free and no yield can be due. The
+    /// operation must then [`spend`](Self::spend) if it completes, or else go the long way or wait.
+    #[inline(always)]
+    pub(crate) fn short_way<'a, T>(&self, lock: &'a Lock<T>) -> Option<Guard<'a, T>> {
+        if self.turn.fuel.get() > 0 { lock.open_alone(self.key()) } else { None }
+    }
+
+    #[inline(always)]
+    pub(crate) fn spend(&self) {
+        self.turn.fuel.set(self.turn.fuel.get() - 1);
+    }
+
+    /// Counts an untimed turn. Gives whether there is fuel for another.
+    #[inline]
+    pub(crate) fn charge_turn(&self) -> bool {
+        self.spend_turn() || self.refuel()
+    }
+
+    /// Like [`charge_turn`](Self::charge_turn), but never reads the clock.
+    #[inline]
+    pub(crate) fn spend_turn(&self) -> bool {
+        let fuel = self.turn.fuel.get() - WORK_OF_A_TURN;
+        self.turn.fuel.set(fuel);
+        self.turn.turns.set(self.turn.turns.get() + 1);
+        fuel > 0
+    }
+
+    /// Reads the clock, and ends the stretch of untimed turns if they were slow or the task should
+    /// yield. Gives whether the stretch goes on.
+    #[cold]
+    pub(crate) fn refuel(&self) -> bool {
+        let turn = &self.turn;
+        let Some(mut meter) = self.meter.get().filter(|_| turn.untimed.get()) else {
+            return false;
+        };
+        let work = WINDOW.abs_diff(turn.fuel.get());
+        meter.lap(work.saturating_sub(turn.turns.take() as u32 * WORK_OF_A_TURN as u32));
+        self.meter.set(Some(meter));
+        let goes_on = !meter.is_suspicious() && !meter.slice_is_over();
+        turn.untimed.set(goes_on);
+        turn.fuel.set(if goes_on { WINDOW } else { 0 });
+        goes_on
     }
 
     /// Stops the thread. It may be resumed for no reason, so operations check again each time.
@@ -225,15 +316,21 @@ impl Context {
         Poll::Pending
     }
 
-    #[inline]
-    pub(crate) fn wake(&self, waiter: Option<ThreadId>) {
-        if let Some(thread) = waiter {
+    #[inline(always)]
+    pub(crate) fn wake(&self, waiter: Option<Waiter>) {
+        let Some(Waiter { thread, light }) = waiter else { return };
+        // A light thread would wait for the end of this turn in any case.
+        if light && self.turn.untimed.get() && self.deferred_wake.get().is_none() {
+            self.deferred_wake.set(Some(thread));
+        } else {
             self.wake_thread(thread);
         }
     }
 
+    /// Counts `thread` as running from now on. The caller is running, so no instant ends between.
+    #[cold]
     fn wake_thread(&self, thread: ThreadId) {
-        self.scheduler().wake(self, thread);
+        self.update(|state| state.wake(thread, self.turn.heavy.get()));
     }
 
     #[cold]
@@ -261,7 +358,7 @@ impl Context {
     }
 }
 
-pub(crate) struct Entered<'a> {
+struct Entered<'a> {
     context: &'a Context,
     outer: Context,
 }

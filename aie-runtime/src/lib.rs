@@ -9,13 +9,14 @@ mod blocking;
 mod context;
 mod error;
 mod explore;
-#[allow(unsafe_code)]
-mod lock;
 #[cfg(all(test, aie_loom))]
 mod models;
 mod panic;
 mod program;
 mod random;
+#[allow(unsafe_code)]
+mod raw;
+mod ring;
 mod scheduler;
 mod scope;
 mod serve;

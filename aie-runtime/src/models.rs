@@ -269,7 +269,7 @@ fn cancelling_races_with_a_helper() {
         let token = loom::sync::Arc::new(());
         let program = aie(async {
             spawn(HEAVY, async {
-                let knot = Slot::<Box<dyn Send>>::new();
+                let knot = Bag::<Box<dyn Send>>::new();
                 reclaim(&knot);
                 knot.__set(Box::new((knot.clone(), token.clone())), X).await;
                 spawn(LIGHT, async { drop(token) });

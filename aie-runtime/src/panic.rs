@@ -7,7 +7,7 @@ use std::sync::Once;
 
 use crate::context::{self, Context};
 use crate::error::{Error, OPAQUE_PANIC, Panic};
-use crate::lock::ProgramId;
+use crate::raw::lock::ProgramId;
 use crate::site::{Place, Site};
 
 thread_local! {

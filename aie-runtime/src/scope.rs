@@ -8,7 +8,7 @@ use std::sync::Weak;
 use std::task::{self, Poll};
 
 use crate::context;
-use crate::scheduler::{Origin, Residents, Scheduler, ThreadId};
+use crate::scheduler::{Origin, Residents, ThreadId};
 use crate::site::ThreadSite;
 use crate::store::{Clear, Reclaim, register};
 use crate::thread::{Joined, joinable};
@@ -54,11 +54,13 @@ impl<'env> Scope<'env> {
 
     fn start(&self, site: &'static ThreadSite, body: LocalBody<'env>) {
         context::with(|context| {
-            let (id, play_now) = context.scheduler().spawn(context, Origin::Spawned(site), None);
-            self.put(id, body);
-            if play_now {
-                Scheduler::play_now(context, id, &mut self.clone());
-            }
+            context.with_scheduler(|scheduler| {
+                let (id, play_now) = scheduler.queue_child(context, Origin::Spawned(site), None);
+                self.put(id, body);
+                if play_now {
+                    scheduler.play_now(context, id, &mut self.clone());
+                }
+            });
         });
     }
 

@@ -64,7 +64,7 @@ where
         let (answer, answered) = oneshot::channel();
         let program = self.map(|first_thread| async move {
             let Actor { sender } = first_thread.await;
-            let remote = context::with(|context| Arc::clone(&context.scheduler().remote));
+            let remote = context::with(|context| context.remote());
             remote.set_serving(true);
             let door = Arc::new(Door { sender, site, serving: Serving(Arc::clone(&remote)) });
             remote.call(Box::pin(async move { drop(answer.send(door)) }));
@@ -148,7 +148,7 @@ fn instant_ends_well() -> impl Future<Output = ()> {
         if now == instant {
             return context.wait(Wait::Instant);
         }
-        let failed = context.scheduler().update(context, |state| state.had_failed_by(instant));
+        let failed = context.update(|state| state.had_failed_by(instant));
         if failed { context.wait(Wait::Join) } else { Poll::Ready(()) }
     })
 }

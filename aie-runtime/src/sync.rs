@@ -14,7 +14,7 @@ mod primitives {
     pub(crate) use std::hint::spin_loop;
     pub(crate) use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, AtomicUsize};
     pub(crate) use std::sync::{Condvar, Mutex, MutexGuard};
-    pub(crate) use std::thread::yield_now;
+    pub(crate) use std::thread::{LocalKey, yield_now};
     pub(crate) use std::time::Instant;
 
     use tokio::runtime::{Handle, RuntimeFlavor};
@@ -36,6 +36,9 @@ mod primitives {
         pub(crate) fn access(&self) -> Access {
             Access
         }
+
+        #[inline]
+        pub(crate) fn read(&self) {}
     }
 
     /// The worker threads of a multi-thread tokio runtime.
@@ -71,7 +74,7 @@ mod primitives {
     pub(crate) use loom::hint::spin_loop;
     pub(crate) use loom::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, AtomicUsize};
     pub(crate) use loom::sync::{Condvar, Mutex, MutexGuard};
-    pub(crate) use loom::thread::yield_now;
+    pub(crate) use loom::thread::{LocalKey, yield_now};
 
     use crate::blocking::Parker;
 
@@ -89,6 +92,10 @@ mod primitives {
     impl Tracker {
         pub(crate) fn access(&self) -> Access {
             self.0.get_mut()
+        }
+
+        pub(crate) fn read(&self) {
+            self.0.with(|_| {});
         }
     }
 

@@ -6,12 +6,12 @@ use std::task::Poll;
 use std::time::Duration;
 
 use crate::context::{self, Context, Wait, operation};
-use crate::lock::ProgramId;
+use crate::raw::lock::ProgramId;
 use crate::scheduler::Alarm;
 
 /// Reads the logical clock.
 pub fn elapsed() -> Duration {
-    context::with(|context| context.scheduler().update(context, |state| state.clock()))
+    context::with(|context| context.update(|state| state.clock()))
 }
 
 /// Waits until the logical clock has moved by `duration`. Even zero waits for the instant's end.
@@ -56,7 +56,7 @@ impl Timer {
 
     fn start(&mut self, context: &Context) {
         self.running.get_or_insert_with(|| {
-            let alarm = (context.scheduler()).update(context, |state| state.set_alarm(context.thread(), self.duration));
+            let alarm = context.update(|state| state.set_alarm(context.thread(), self.duration));
             (context.program(), alarm)
         });
     }
@@ -73,7 +73,7 @@ impl Drop for Timer {
         };
         context::with(|context| {
             if context.program() == program {
-                context.scheduler().update(context, |state| state.cancel_alarm(alarm));
+                context.update(|state| state.cancel_alarm(alarm));
             }
         });
     }

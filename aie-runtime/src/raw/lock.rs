@@ -1,7 +1,5 @@
 //! A lock that costs no atomic read-modify-write while a program runs on a single task.
 //!
-//! This is the crate's only `unsafe` code. `docs/runtime.md` has the figures that justify it.
-//!
 //! # Invariant
 //!
 //! A lock belongs to one program and opens only to a [`Key`] of that program. Only the program's
@@ -39,7 +37,8 @@ impl ProgramId {
 #[derive(Clone, Copy)]
 pub(crate) struct Key {
     pub(crate) program: ProgramId,
-    pub(crate) alone: bool,
+    /// The same program if the key says `alone`, and otherwise none. One comparison then tests both.
+    pub(crate) alone_in: ProgramId,
 }
 
 /// A spin lock, for critical sections that are short and run no user code.
@@ -58,6 +57,7 @@ unsafe impl<T: Send> Sync for Lock<T> {}
 impl<T> std::panic::RefUnwindSafe for Lock<T> {}
 
 impl<T> Lock<T> {
+    #[inline]
     pub(crate) fn new(owner: ProgramId, value: T) -> Self {
         assert!(owner != ProgramId::NONE, "{}", crate::error::OUTSIDE_A_PROGRAM);
         Self { owner, held: AtomicBool::new(false), tracker: Tracker::default(), value: UnsafeCell::new(value) }
@@ -66,20 +66,28 @@ impl<T> Lock<T> {
     /// Gives `None` if the key is another program's.
     #[inline]
     pub(crate) fn open(&self, key: Key) -> Option<Guard<'_, T>> {
-        if key.program != self.owner {
+        if let Some(guard) = self.open_alone(key) {
+            return Some(guard);
+        }
+        (key.program == self.owner).then(|| {
+            acquire(&self.held);
+            self.guard()
+        })
+    }
+
+    /// Opens the lock only if that takes no atomic swap.
+    #[inline(always)]
+    pub(crate) fn open_alone(&self, key: Key) -> Option<Guard<'_, T>> {
+        if key.alone_in != self.owner || self.held.load(Relaxed) {
             return None;
         }
-        if key.alone && !self.held.load(Relaxed) {
-            self.held.store(true, Relaxed);
-        } else {
-            acquire(&self.held);
-        }
-        Some(Guard {
-            _access: self.tracker.access(),
-            _held: Held(&self.held),
-            value: &self.value,
-            _borrow: PhantomData,
-        })
+        self.held.store(true, Relaxed);
+        Some(self.guard())
+    }
+
+    #[inline(always)]
+    fn guard(&self) -> Guard<'_, T> {
+        Guard { _access: self.tracker.access(), _held: Held(&self.held), value: &self.value, _borrow: PhantomData }
     }
 
     pub(crate) fn get_mut(&mut self) -> &mut T {

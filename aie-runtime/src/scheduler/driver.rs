@@ -8,13 +8,14 @@ use std::time::Duration;
 use super::pace::Pace;
 use super::remote::Door;
 use super::state::Status;
-use super::turn::Code;
-use super::weight::Meter;
-use super::{Remote, Residents, Scheduler, State};
-use crate::context::{self, Context};
+use super::weight::{Meter, WINDOW};
+use super::{Body, Remote, Residents, Scheduler, State};
+use crate::context::{self, Context, stack_position};
 use crate::error::{Cause, Error, Failure};
-use crate::lock::{Lock, ProgramId};
 use crate::panic;
+use crate::raw::lock::{Lock, ProgramId};
+use crate::raw::recycle;
+use crate::raw::waker::lend;
 use crate::site::Site;
 use crate::sync::Workers;
 
@@ -62,14 +63,15 @@ impl Driver {
         let workers = if one_task { None } else { Workers::current() };
         let max_helpers = workers.as_ref().map_or(0, Workers::count);
         let program = ProgramId::fresh();
-        let scheduler = Arc::new(Scheduler {
+        let scheduler = Arc::new_cyclic(|this| Scheduler {
+            this: this.clone(),
             program,
             remote: Arc::default(),
             site: options.site,
             workers,
             state: Lock::new(program, State::new(options.schedule, options.divergent, max_helpers)),
         });
-        Self { scheduler, options, meter: Meter::new(), pace: None, refuses_calls: false }
+        Self { scheduler, options, meter: Meter::new(max_helpers > 0), pace: None, refuses_calls: false }
     }
 
     pub(crate) fn remote(&self) -> &Arc<Remote> {
@@ -82,58 +84,79 @@ impl Driver {
         task: &mut task::Context<'_>,
         residents: &mut dyn Residents,
     ) -> Poll<Result<(), Error>> {
-        context::with(|context| {
-            let _entered = context.enter(&self.scheduler);
-            self.meter.begin_slice();
-            loop {
-                if self.play_turns(context, residents).is_pending() {
-                    return self.yield_now(task);
-                }
-                match self.step(context, task) {
-                    Step::Over(outcome) => return Poll::Ready(outcome),
-                    Step::Park if self.remote().park(task.waker()) => return Poll::Pending,
-                    Step::Park | Step::Continue => {}
-                }
-            }
+        let scheduler = Arc::clone(&self.scheduler);
+        recycle::during(|| {
+            context::with(|context| context.enter(&scheduler, || self.run_slice(context, task, residents)))
         })
     }
 
-    /// Runs threads until none is ready, or else is pending when it is time to yield.
-    #[inline(never)]
-    fn play_turns(&mut self, context: &Context, residents: &mut dyn Residents) -> Poll<()> {
-        let code = &mut Code::default();
+    fn run_slice(
+        &mut self,
+        context: &Context,
+        task: &mut task::Context<'_>,
+        residents: &mut dyn Residents,
+    ) -> Poll<Result<(), Error>> {
+        self.meter.begin_slice();
         loop {
-            if self.remote().has_news() {
-                self.read_news(context);
+            if self.play_turns(context, residents).is_pending() {
+                return self.yield_now(task);
             }
-            let Some(heavy) = self.begin_turn(context, code) else {
-                return Poll::Ready(());
-            };
-            let timed = heavy || self.meter.is_suspicious();
-            if timed {
-                self.scheduler.play_timed(context, code, residents);
-            } else {
-                self.scheduler.play(context, code, residents);
-            }
-            if self.meter.count(context.turn.operations.get(), timed) {
-                return Poll::Pending;
+            match self.step(context, task) {
+                Step::Over(outcome) => return Poll::Ready(outcome),
+                Step::Park if self.remote().park(task.waker()) => return Poll::Pending,
+                Step::Park | Step::Continue => {}
             }
         }
     }
 
-    /// Gives whether the thread is heavy, or `None` if no thread is ready.
-    #[inline]
-    fn begin_turn(&self, context: &Context, code: &mut Code) -> Option<bool> {
-        self.scheduler.update(context, |state| {
-            context.set_alone(state.crew.is_empty());
-            if state.over {
-                return None;
+    /// Runs threads until none is ready, or else is pending when it is time to yield.
+    fn play_turns(&mut self, context: &Context, residents: &mut dyn Residents) -> Poll<()> {
+        let body = &mut None;
+        while !self.meter.slice_is_over() {
+            if matches!(self.options.schedule, Schedule::Fastest) && !self.meter.is_suspicious() {
+                self.play_untimed(context, residents);
+                if self.meter.slice_is_over() {
+                    break;
+                }
             }
-            state.complete_posts_if_still(self.remote());
-            let (id, heavy) = state.pick_for_driver()?;
-            state.begin_turn(context, id, heavy, code);
-            Some(heavy)
-        })
+            if self.remote().has_news() {
+                self.read_news(context);
+            }
+            let began = self.scheduler.update(context, |state| {
+                let (id, heavy) = self.scheduler.prepare(context, state).then(|| state.pick_for_driver())??;
+                state.begin_turn(context, id, heavy, body);
+                Some(())
+            });
+            if began.is_none() {
+                return Poll::Ready(());
+            }
+            self.meter.lap(self.scheduler.play_timed(context, body, residents));
+        }
+        Poll::Pending
+    }
+
+    /// Runs threads for as long as the next is light, and the clock shows nothing that needs a look.
+    fn play_untimed(&mut self, context: &Context, residents: &mut dyn Residents) {
+        let turn = &context.turn;
+        context.meter.set(Some(self.meter));
+        turn.heavy.set(false);
+        turn.untimed.set(true);
+        turn.fuel.set(WINDOW);
+        turn.stack_base.set(stack_position());
+        loop {
+            if self.remote().has_news() {
+                self.read_news(context);
+            }
+            if !self.scheduler.play_window(context, residents) || (turn.fuel.get() <= 0 && !context.refuel()) {
+                break;
+            }
+        }
+        if turn.turns.get() > 0 {
+            context.refuel();
+        }
+        turn.untimed.set(false);
+        turn.turns.set(0);
+        self.meter = context.meter.take().unwrap_or(self.meter);
     }
 
     #[cold]
@@ -229,20 +252,85 @@ impl Driver {
 
     /// Frees the program, which ended with `outcome`. A panic while doing so is a failure too.
     pub(crate) fn stop(self, outcome: Result<(), Error>, residents: &mut dyn Residents) -> Result<(), Error> {
-        context::with(|context| {
-            let _entered = context.enter(&self.scheduler);
-            let refusal = outcome
-                .clone()
-                .err()
-                .unwrap_or_else(|| Error::Failed(Failure::new(Cause::stopped(), self.options.site, None)));
-            self.scheduler.refuse_calls(context, &refusal);
-            self.remote().forget_driver();
+        let error = outcome.clone().err();
+        let refusal = error.unwrap_or_else(|| Error::Failed(Failure::new(Cause::stopped(), self.options.site, None)));
+        let panic = context::with(|context| {
+            context.enter(&self.scheduler, || {
+                self.scheduler.refuse_calls(context, &refusal);
+                self.remote().forget_driver();
+                self.scheduler.stop(context, residents)
+            })
+        });
+        match (outcome, panic) {
+            (Ok(()) | Err(Error::Stuck(_) | Error::Overflow(_)), Some(panic)) => Err(panic),
+            (outcome, _) => outcome,
+        }
+    }
+}
 
-            match (outcome, self.scheduler.stop(context, residents)) {
-                (Ok(()) | Err(Error::Stuck(_) | Error::Overflow(_)), Some(panic)) => Err(panic),
-                (outcome, _) => outcome,
-            }
-        })
+impl Scheduler {
+    /// Plays untimed turns until the fuel or the light threads run out. Gives whether it played any.
+    ///
+    /// This is the loop in which threads that mostly talk spend their time.
+    #[inline(never)]
+    fn play_window(&self, context: &Context, residents: &mut dyn Residents) -> bool {
+        let body = &mut None;
+        if !self.update(context, |state| self.begin_untimed(context, state, body)) {
+            return false;
+        }
+        let waker = self.remote.waker(context.thread());
+        lend(
+            &waker,
+            #[inline(always)]
+            |task| {
+                while self.play_then(
+                    context,
+                    body,
+                    residents,
+                    task,
+                    #[inline(always)]
+                    |state, body| self.next_untimed(context, state, body),
+                ) {
+                    waker.aim_at(context.thread());
+                }
+            },
+        );
+        true
+    }
+
+    #[inline(always)]
+    fn next_untimed(&self, context: &Context, state: &mut State, body: &mut Option<Body>) -> bool {
+        if !context.spend_turn() || state.over {
+            state.apply_deferred_wake(context);
+            return false;
+        }
+        let next = state.hand_off(context).or_else(
+            #[inline(always)]
+            || {
+                state.complete_posts_if_still(&self.remote);
+                state.pick_light()
+            },
+        );
+        next.map(
+            #[inline(always)]
+            |id| state.take_thread(context, id, body),
+        )
+        .is_some()
+    }
+
+    fn begin_untimed(&self, context: &Context, state: &mut State, body: &mut Option<Body>) -> bool {
+        let id = self.prepare(context, state).then(|| state.pick_light()).flatten();
+        id.map(|id| state.take_thread(context, id, body)).is_some()
+    }
+
+    /// What the driver does before it picks a thread. Gives `false` if the program is over.
+    #[inline(always)]
+    fn prepare(&self, context: &Context, state: &mut State) -> bool {
+        context.set_alone(state.crew.is_empty());
+        if !state.over {
+            state.complete_posts_if_still(&self.remote);
+        }
+        !state.over
     }
 }
 

@@ -3,11 +3,10 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::turn::Code;
 use super::weight::Meter;
-use super::{Parallel, Scheduler, State};
+use super::{Body, Parallel, Scheduler, State};
 use crate::context::{self, Context};
-use crate::lock::Key;
+use crate::raw::lock::{Key, ProgramId};
 use crate::sync::{self, Instant};
 
 /// After this many light turns in a row, a helper leaves light threads to the driver.
@@ -23,7 +22,8 @@ pub(super) fn help(scheduler: Arc<Scheduler>) -> impl Future<Output = ()> + Send
     let mut helper = Helper { scheduler, light_turns: 0, counted: true };
     async move {
         while helper.counted {
-            context::with(|context| helper.run_slice(context));
+            let scheduler = Arc::clone(&helper.scheduler);
+            context::with(|context| context.enter(&scheduler, || helper.run_slice(context)));
             if helper.counted {
                 tokio::task::yield_now().await;
             }
@@ -46,24 +46,24 @@ enum Next {
 
 impl Helper {
     fn run_slice(&mut self, context: &Context) {
-        let _entered = context.enter(&self.scheduler);
-        let mut meter = Meter::new();
+        let mut meter = Meter::new(false);
         let mut idle_since = None;
         let mut swept = false;
-        let code = &mut Code::default();
+        let body = &mut None;
         loop {
             let patient = idle_since.is_none_or(|since| Instant::now() - since < PATIENCE);
             let next = self.scheduler.update(context, |state| {
-                if state.over && !swept { Next::Sweep } else { self.next(context, state, patient, code) }
+                if state.over && !swept { Next::Sweep } else { self.next(context, state, patient, body) }
             });
             match next {
                 Next::Play => {
                     idle_since = None;
-                    self.scheduler.play_timed(context, code, &mut Parallel);
+                    let operations = self.scheduler.play_timed(context, body, &mut Parallel);
                     self.scheduler.update(context, |state| state.crew.end_helping());
                     let heavy = context.turn.heavy.get();
                     self.light_turns = if heavy { 0 } else { self.light_turns + 1 };
-                    if meter.count(context.turn.operations.get(), true) {
+                    meter.lap(operations);
+                    if meter.slice_is_over() {
                         return;
                     }
                 }
@@ -84,13 +84,13 @@ impl Helper {
         }
     }
 
-    fn next(&self, context: &Context, state: &mut State, patient: bool, code: &mut Code) -> Next {
+    fn next(&self, context: &Context, state: &mut State, patient: bool, body: &mut Option<Body>) -> Next {
         if !state.over {
             let heavy_only = self.light_turns >= MAX_LIGHT_TURNS;
             state.complete_posts_if_still(&self.scheduler.remote);
             if let Some((id, heavy)) = state.pick_for_helper(heavy_only) {
                 state.crew.begin_helping();
-                state.begin_turn(context, id, heavy, code);
+                state.begin_turn(context, id, heavy, body);
                 return Next::Play;
             }
             // If the first thread is ready, the driver may be queued behind this very task.
@@ -113,7 +113,7 @@ impl Drop for Helper {
         if !self.counted {
             return;
         }
-        let key = Key { program: self.scheduler.program, alone: false };
+        let key = Key { program: self.scheduler.program, alone_in: ProgramId::NONE };
         let mut state = self.scheduler.open(key);
         state.crew.stop_recruiting();
         state.crew.leave();

@@ -32,6 +32,29 @@ impl State {
     #[inline(never)]
     fn complete_posts(&mut self) {
         self.instant += 1;
+        if self.posters_are_shuffled {
+            self.sort_posters();
+        }
+        if !self.crew.is_empty() {
+            return self.wake_posters_among_helpers();
+        }
+        // The driver picks a thread next, and sorts out the heavy ones then.
+        let (threads, mut woken) = (&mut self.threads[..], 0);
+        for &id in &self.posters {
+            let thread = &mut threads[id.index()];
+            thread.in_posters = false;
+            if thread.status == Status::Blocked && matches!(thread.wait, Wait::Instant | Wait::Idle) {
+                thread.status = Status::Queued;
+                self.ready.push_woken(id);
+                woken += 1;
+            }
+        }
+        self.movable += woken;
+        self.posters.clear();
+    }
+
+    #[cold]
+    fn wake_posters_among_helpers(&mut self) {
         for index in 0..self.posters.len() {
             let id = self.posters[index];
             let thread = self.thread(id);
@@ -41,6 +64,15 @@ impl State {
             }
         }
         self.posters.clear();
+    }
+
+    /// Posters that resume in thread order post again in that order, and spare mailboxes the sorting.
+    #[cold]
+    fn sort_posters(&mut self) {
+        self.posters_are_shuffled = false;
+        if self.posters.iter().all(|id| self.threads[id.index()].status != Status::Ended) {
+            self.order.sort(&mut self.posters, |&id| id);
+        }
     }
 
     /// Makes step 1 apply, and has it wake this idle actor in place of a poster.
@@ -53,7 +85,8 @@ impl State {
 
     /// Between steps 1 and 2, lets in one call from Rust.
     pub(super) fn admit(&mut self, call: Body) {
-        let id = self.add(ThreadId::FIRST, Origin::Rust, Some(call));
+        let id = self.add(ThreadId::FIRST, Origin::Rust, Status::Queued);
+        self.thread(id).body = Some(call);
         self.calls_from_rust += 1;
         self.enqueue(id, false);
     }

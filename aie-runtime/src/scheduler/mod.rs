@@ -12,6 +12,7 @@ mod pace;
 mod ready;
 mod remote;
 mod report;
+mod start;
 mod state;
 mod stop;
 mod turn;
@@ -24,11 +25,12 @@ use std::task::{self, Poll};
 pub(crate) use driver::{Driver, Options, Schedule};
 pub(crate) use instant::Alarm;
 pub(crate) use remote::Remote;
+pub(crate) use start::Valued;
 pub(crate) use state::{Origin, State, ThreadId};
-pub(crate) use weight::Weight;
+pub(crate) use weight::{Meter, WINDOW, WORK_OF_A_TURN, Weight};
 
 use crate::context::Context;
-use crate::lock::{Guard, Key, Lock, ProgramId};
+use crate::raw::lock::{Guard, Key, Lock, ProgramId};
 use crate::site::Site;
 use crate::store::Clear;
 use crate::sync::Workers;
@@ -66,6 +68,8 @@ impl Residents for Parallel {
 pub(crate) struct Scheduler {
     pub(crate) program: ProgramId,
     pub(crate) remote: Arc<Remote>,
+    /// For the helpers to hold.
+    this: Weak<Self>,
     site: &'static Site,
     workers: Option<Workers>,
     state: Lock<State>,
@@ -74,7 +78,7 @@ pub(crate) struct Scheduler {
 impl Scheduler {
     /// Changes the state, then calls for whichever tasks the change needs.
     #[inline(always)]
-    pub(crate) fn update<T>(self: &Arc<Self>, context: &Context, change: impl FnOnce(&mut State) -> T) -> T {
+    pub(crate) fn update<T>(&self, context: &Context, change: impl FnOnce(&mut State) -> T) -> T {
         let mut state = self.open(context.key());
         let result = change(&mut state);
         if state.crew.has_summons() {
@@ -89,24 +93,18 @@ impl Scheduler {
     }
 
     #[cold]
-    fn summon(self: &Arc<Self>, context: &Context, mut state: Guard<'_, State>) {
+    fn summon(&self, context: &Context, mut state: Guard<'_, State>) {
         let summons = state.crew.take_summons();
         drop(state);
         if summons.driver {
             self.remote.notify();
         }
-        if let Some(workers) = &self.workers {
+        if let (Some(workers), Some(this)) = (&self.workers, self.this.upgrade()) {
             for _ in 0..summons.helpers {
                 context.set_alone(false);
-                workers.spawn(helper::help(Arc::clone(self)));
+                workers.spawn(helper::help(Arc::clone(&this)));
             }
         }
-    }
-
-    /// Counts `thread` as running from now on. The caller is running, so no instant ends between.
-    #[inline]
-    pub(crate) fn wake(self: &Arc<Self>, context: &Context, thread: ThreadId) {
-        self.update(context, |state| state.wake(thread, context.turn.heavy.get()));
     }
 
     fn start_of(&self, origin: Origin) -> &'static Site {

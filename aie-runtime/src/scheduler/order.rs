@@ -58,17 +58,17 @@ impl Order {
     }
 
     /// Gives `false` if they were known to be sorted already.
-    pub(super) fn sort(&mut self, threads: &mut [(ThreadId, u32)]) -> bool {
+    pub(super) fn sort<T>(&mut self, threads: &mut [T], id: impl Fn(&T) -> ThreadId) -> bool {
         let mut previous = UNLABELLED;
-        let sorted = threads.iter().all(|&(id, _)| {
-            let label = self.node(id).label;
+        let sorted = threads.iter().all(|thread| {
+            let label = self.node(id(thread)).label;
             std::mem::replace(&mut previous, label) < label
         });
         if !sorted {
-            for &(id, _) in &*threads {
-                self.label(id);
+            for thread in &*threads {
+                self.label(id(thread));
             }
-            threads.sort_unstable_by_key(|&(id, _)| self.node(id).label);
+            threads.sort_unstable_by_key(|thread| self.node(id(thread)).label);
         }
         !sorted
     }

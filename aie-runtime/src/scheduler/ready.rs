@@ -1,9 +1,12 @@
 //! The queues of threads that are ready, and which task takes which.
 
 use std::collections::VecDeque;
+use std::time::Duration;
 
 use super::state::Status;
+use super::weight::{LIGHT, UNPROVEN};
 use super::{Origin, State, ThreadId, Weight};
+use crate::ring::Ring;
 
 /// Beyond this many unstarted threads, `spawn` runs a light thread itself, to bound memory.
 const MAX_UNSTARTED: usize = 1024;
@@ -15,7 +18,7 @@ const MAX_HANDED_OVER: usize = 64;
 #[derive(Default)]
 pub(super) struct Ready {
     /// Light threads that have run before, oldest first.
-    woken: VecDeque<ThreadId>,
+    woken: Ring<ThreadId>,
     /// Light threads that have not. Taking the newest runs a tree of forks depth first.
     unstarted: VecDeque<ThreadId>,
     /// For helpers only.
@@ -35,11 +38,16 @@ impl Ready {
         self.woken.len() + self.unstarted.len() + self.heavy.len()
     }
 
-    #[inline]
+    #[inline(always)]
     fn pop_light(&mut self) -> Option<ThreadId> {
         if self.unstarted.is_empty() {
-            return self.woken.pop_front();
+            return self.woken.pop();
         }
+        self.pop_woken_or_unstarted()
+    }
+
+    #[inline(never)]
+    fn pop_woken_or_unstarted(&mut self) -> Option<ThreadId> {
         // Now and then the preference is turned round, so that no thread waits for ever.
         self.picks = self.picks.wrapping_add(1);
         if self.picks.is_multiple_of(4096) {
@@ -47,8 +55,18 @@ impl Ready {
         } else if self.picks.is_multiple_of(32) {
             self.unstarted.pop_back()
         } else {
-            self.woken.pop_front().or_else(|| self.unstarted.pop_back())
+            self.woken.pop().or_else(|| self.unstarted.pop_back())
         }
+    }
+
+    #[inline(always)]
+    pub(super) fn push_woken(&mut self, id: ThreadId) {
+        self.woken.push(id);
+    }
+
+    #[cold]
+    fn put_back(&mut self, id: ThreadId) {
+        self.woken.push_front(id);
     }
 
     /// Makes the latest `count` threads, which are siblings, start oldest first.
@@ -65,17 +83,27 @@ impl State {
     /// Queues a thread that has run before. `by_heavy` says that this task will be busy for a while.
     #[inline(always)]
     pub(super) fn enqueue(&mut self, id: ThreadId, by_heavy: bool) {
+        let thread = &mut self.threads[id.index()];
+        if by_heavy || !self.crew.is_empty() || thread.hint.is_heavy() {
+            return self.enqueue_with_care(id, by_heavy);
+        }
+        thread.status = Status::Queued;
+        self.ready.woken.push(id);
+    }
+
+    #[cold]
+    pub(super) fn enqueue_with_care(&mut self, id: ThreadId, by_heavy: bool) {
         self.thread(id).status = Status::Queued;
         if id == ThreadId::FIRST {
             if self.crew.is_empty() {
-                self.ready.woken.push_back(id);
+                self.ready.woken.push(id);
             } else {
                 self.set_first_aside();
             }
         } else if self.is_heavy(id) {
             self.enqueue_heavy(id);
         } else {
-            self.ready.woken.push_back(id);
+            self.ready.woken.push(id);
             if by_heavy {
                 self.recruit();
             }
@@ -90,7 +118,7 @@ impl State {
             // A varying schedule must sometimes start a thread before its parent goes on.
             return false;
         } else if self.seeded {
-            self.ready.woken.push_back(id);
+            self.ready.woken.push(id);
         } else if self.is_heavy(id) {
             self.enqueue_heavy(id);
         } else if may_refuse && self.ready.unstarted.len() >= MAX_UNSTARTED {
@@ -133,8 +161,42 @@ impl State {
         self.weight(origin).is_some_and(Weight::is_heavy)
     }
 
+    /// A weight that is light only while threads from `origin` are.
     #[inline]
-    pub(super) fn weight(&self, origin: Origin) -> Option<&Weight> {
+    pub(super) fn hint(&self, origin: Origin) -> &'static Weight {
+        match origin {
+            _ if !self.crew.can_have_helpers() => &LIGHT,
+            _ if self.random.is_some() => &UNPROVEN,
+            Origin::Spawned(site) => &site.weight,
+            Origin::First if self.first_weight.is_heavy() => &UNPROVEN,
+            Origin::First | Origin::Rust => &LIGHT,
+        }
+    }
+
+    /// Adds a turn to the weight of its thread's origin.
+    pub(super) fn weigh(&mut self, origin: Origin, elapsed: Duration, operations: u32) {
+        if let Some(weight) = self.weight(origin) {
+            weight.record(elapsed, operations);
+        }
+        self.thread(ThreadId::FIRST).hint = self.hint(Origin::First);
+    }
+
+    /// The driver's next thread, unless it may be heavy or needs a closer look for another reason.
+    #[inline(always)]
+    pub(super) fn pick_light(&mut self) -> Option<ThreadId> {
+        if self.ready.first {
+            return None;
+        }
+        let id = self.ready.pop_light()?;
+        if self.thread(id).hint.is_heavy() {
+            self.ready.put_back(id);
+            return None;
+        }
+        Some(id)
+    }
+
+    #[inline]
+    fn weight(&self, origin: Origin) -> Option<&Weight> {
         match origin {
             Origin::Spawned(site) => Some(&site.weight),
             Origin::First => Some(&self.first_weight),
@@ -176,7 +238,8 @@ impl State {
             return None;
         }
         let index = self.choose(self.ready.woken.len())?;
-        self.ready.woken.swap_remove_back(index)
+        self.ready.woken.swap(0, index);
+        self.ready.woken.pop()
     }
 
     /// A helper's next thread, and whether it is heavy. Light threads go first, if it takes any.
@@ -196,7 +259,7 @@ impl State {
                 picked = Some((id, heavy));
             } else {
                 // Its site has turned light since it was queued.
-                self.ready.woken.push_back(id);
+                self.ready.woken.push(id);
             }
         }
         if self.ready.has_light() {

@@ -2,11 +2,13 @@
 
 use std::collections::VecDeque;
 use std::sync::Arc;
+use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::Relaxed;
 use std::task::{Wake, Waker};
 
 use super::{Body, ThreadId};
 use crate::error::Error;
+use crate::raw::waker::Borrowed;
 use crate::sync::{AtomicBool, Mutex, lock};
 
 #[derive(Default)]
@@ -134,9 +136,41 @@ impl Remote {
         let _driver = lock(&self.inner).driver.take();
     }
 
-    #[cold]
-    pub(super) fn waker(self: &Arc<Self>, thread: ThreadId) -> Waker {
-        Arc::new(ThreadWaker { remote: Arc::clone(self), thread }).into()
+    #[inline(always)]
+    pub(super) fn waker(self: &Arc<Self>, thread: ThreadId) -> TurnWaker<'_> {
+        TurnWaker { remote: self, thread: AtomicU32::new(thread.0) }
+    }
+
+    fn wake(&self, thread: ThreadId) {
+        self.tell(|inner| inner.news.woken.push(thread));
+    }
+}
+
+/// Wakes the thread whose turn it is. One can serve many turns.
+pub(super) struct TurnWaker<'a> {
+    remote: &'a Arc<Remote>,
+    /// It changes only between polls, when no future can have a reference to the waker.
+    thread: AtomicU32,
+}
+
+impl TurnWaker<'_> {
+    #[inline(always)]
+    pub(super) fn aim_at(&self, thread: ThreadId) {
+        self.thread.store(thread.0, Relaxed);
+    }
+
+    fn thread(&self) -> ThreadId {
+        ThreadId(self.thread.load(Relaxed))
+    }
+}
+
+impl Borrowed for TurnWaker<'_> {
+    fn wake(&self) {
+        self.remote.wake(self.thread());
+    }
+
+    fn to_owned(&self) -> Waker {
+        Arc::new(ThreadWaker { remote: Arc::clone(self.remote), thread: self.thread() }).into()
     }
 }
 
@@ -151,6 +185,6 @@ impl Wake for ThreadWaker {
     }
 
     fn wake_by_ref(self: &Arc<Self>) {
-        self.remote.tell(|inner| inner.news.woken.push(self.thread));
+        self.remote.wake(self.thread);
     }
 }

@@ -29,9 +29,9 @@ fn describe(thread: &Thread) -> Option<BlockedThread> {
         Wait::Reply(site, _) => (site, Awaited::Reply),
         _ => return None,
     };
-    let thread = match (thread.handling, thread.origin) {
+    let thread = match (thread.handler, thread.origin) {
         (_, Origin::Rust) => return None,
-        (Some(handling), _) => ThreadName::Handler(handling.handler.name),
+        (Some(handler), _) => ThreadName::Handler(handler.name),
         (None, Origin::First) => ThreadName::First,
         (None, Origin::Spawned(start)) => ThreadName::StartedAt(Place::of(&start.site)),
     };
@@ -39,8 +39,8 @@ fn describe(thread: &Thread) -> Option<BlockedThread> {
 }
 
 fn cycles_of_calls(blocked: &[&Thread]) -> Vec<Vec<&'static str>> {
-    let calls = blocked.iter().filter_map(|thread| match (thread.handling, thread.wait) {
-        (Some(caller), Wait::Reply(_, callee)) => Some((caller.mailbox, (caller.handler, callee))),
+    let calls = blocked.iter().filter_map(|thread| match (thread.handler, thread.wait) {
+        (Some(handler), Wait::Reply(_, callee)) => Some((thread.mailbox, (handler, callee))),
         _ => None,
     });
     // An actor waits for one call at most, so each is on one path, which is followed once.

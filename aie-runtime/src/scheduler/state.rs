@@ -1,6 +1,5 @@
 //! The table of threads, and the count of those that can move.
 
-use std::cell::Cell;
 use std::collections::BTreeSet;
 use std::sync::Weak;
 use std::time::Duration;
@@ -8,12 +7,12 @@ use std::time::Duration;
 use super::crew::Crew;
 use super::order::Order;
 use super::ready::Ready;
-use super::turn::Code;
+use super::weight::LIGHT;
 use super::{Alarm, Body, Schedule, Weight};
-use crate::context::{Handling, Wait};
+use crate::context::{MailboxId, TurnState, Wait};
 use crate::error::Error;
 use crate::random::Random;
-use crate::site::ThreadSite;
+use crate::site::{Site, ThreadSite};
 use crate::store::Clear;
 
 /// A thread's index in the table. It is reused, so a stale one causes a needless wake at worst.
@@ -51,10 +50,15 @@ pub(super) enum Status {
 }
 
 pub(super) struct Thread {
-    pub(super) code: Code,
+    /// Absent for a resident, and during a turn.
+    pub(super) body: Option<Body>,
+    /// While this is light, so is the thread. It spares most wakes a closer look.
+    pub(super) hint: &'static Weight,
     pub(super) origin: Origin,
     pub(super) wait: Wait,
-    pub(super) handling: Option<Handling>,
+    pub(super) handler: Option<&'static Site>,
+    /// Its own, if the thread is an actor that has begun a handler.
+    pub(super) mailbox: MailboxId,
     pub(super) status: Status,
     pub(super) signal: bool,
     pub(super) in_posters: bool,
@@ -74,6 +78,8 @@ pub(crate) struct State {
     pub(super) instant: u64,
     /// Every thread that waits for the end of the instant, and perhaps some that no longer do.
     pub(super) posters: Vec<ThreadId>,
+    /// A mailbox had to sort its posts, so the posters do not run in thread order.
+    pub(super) posters_are_shuffled: bool,
     /// Every thread that waits for room in a stream, and perhaps some that no longer do.
     pub(super) writers: Vec<ThreadId>,
     pub(super) clock: Duration,
@@ -107,6 +113,7 @@ impl State {
             calls_from_rust: 0,
             instant: 0,
             posters: Vec::new(),
+            posters_are_shuffled: false,
             writers: Vec::new(),
             clock: Duration::ZERO,
             alarms: BTreeSet::new(),
@@ -122,6 +129,7 @@ impl State {
             first_weight: Weight::light(),
             reclaimed: Vec::new(),
         };
+        state.threads[0].hint = state.hint(Origin::First);
         state.enqueue(ThreadId::FIRST, false);
         state
     }
@@ -131,19 +139,24 @@ impl State {
         &mut self.threads[id.index()]
     }
 
-    /// Adds a thread that can move, as the youngest child of `parent`. The caller must queue it.
-    #[inline]
-    pub(super) fn add(&mut self, parent: ThreadId, origin: Origin, body: Option<Body>) -> ThreadId {
+    /// Adds a thread that can move, as the youngest child of `parent`. The caller must queue it or
+    /// play it, as `status` says.
+    #[inline(always)]
+    pub(super) fn add(&mut self, parent: ThreadId, origin: Origin, status: Status) -> ThreadId {
         let id = self.free.pop().unwrap_or_else(|| self.grow());
+        let hint = self.hint(origin);
         let thread = self.thread(id);
-        thread.code.body = body;
-        thread.origin = origin;
-        thread.handling = None;
+        (thread.origin, thread.hint, thread.status, thread.handler) = (origin, hint, status, None);
         self.order.insert_before(parent, id);
         self.movable += 1;
         id
     }
 
+    pub(crate) fn set_mailbox(&mut self, actor: ThreadId, mailbox: MailboxId) {
+        self.thread(actor).mailbox = mailbox;
+    }
+
+    #[cold]
     fn grow(&mut self) -> ThreadId {
         let index = u32::try_from(self.threads.len()).expect("fewer than 2^32 threads at once");
         self.threads.push(Thread::vacant(Origin::Rust));
@@ -151,18 +164,23 @@ impl State {
     }
 
     #[inline(always)]
-    pub(super) fn wake(&mut self, id: ThreadId, by_heavy: bool) {
+    pub(crate) fn wake(&mut self, id: ThreadId, by_heavy: bool) {
+        if self.thread(id).status == Status::Blocked {
+            self.movable += 1;
+            self.enqueue(id, by_heavy);
+        } else {
+            self.wake_unblocked(id, by_heavy);
+        }
+    }
+
+    #[cold]
+    fn wake_unblocked(&mut self, id: ThreadId, by_heavy: bool) {
         let thread = self.thread(id);
         match thread.status {
-            Status::Blocked => self.movable += 1,
-            Status::InRust => {}
-            Status::Polled => {
-                thread.status = Status::PolledAndWoken;
-                return;
-            }
-            Status::Queued | Status::PolledAndWoken | Status::Ended => return,
+            Status::InRust => self.enqueue(id, by_heavy),
+            Status::Polled => thread.status = Status::PolledAndWoken,
+            Status::Blocked | Status::Queued | Status::PolledAndWoken | Status::Ended => {}
         }
-        self.enqueue(id, by_heavy);
     }
 
     /// Wakes every thread that has this status.
@@ -174,22 +192,40 @@ impl State {
         }
     }
 
-    /// Records why a thread's poll returned `Pending`.
-    #[inline]
-    pub(super) fn suspend(&mut self, id: ThreadId, wait: &Cell<Wait>) {
+    /// Puts back a thread whose poll returned `Pending`, and records why it did.
+    #[inline(always)]
+    pub(super) fn suspend(&mut self, id: ThreadId, turn: &TurnState, body: &mut Option<Body>) {
         let thread = &mut self.threads[id.index()];
+        std::mem::swap(&mut thread.body, body);
+        thread.handler = turn.handler.get();
         if thread.status == Status::PolledAndWoken {
-            return self.enqueue(id, false);
+            return self.enqueue_with_care(id, false);
         }
-        match wait.get() {
+        // Copying the whole record would load it in other pieces than it was stored in, and stall.
+        match turn.wait.get() {
+            Wait::Read(site) => thread.wait = Wait::Read(site),
+            Wait::Reply(site, mailbox) => thread.wait = Wait::Reply(site, mailbox),
+            Wait::Idle => thread.wait = Wait::Idle,
+            Wait::Instant => {
+                thread.wait = Wait::Instant;
+                if !std::mem::replace(&mut thread.in_posters, true) {
+                    self.posters.push(id);
+                }
+            }
+            _ => return self.suspend_otherwise(id, turn),
+        }
+        thread.status = Status::Blocked;
+        self.movable -= 1;
+    }
+
+    #[inline(never)]
+    fn suspend_otherwise(&mut self, id: ThreadId, turn: &TurnState) {
+        let thread = &mut self.threads[id.index()];
+        match turn.wait.get() {
             Wait::Yield => return self.enqueue(id, false),
             Wait::Rust => {
                 thread.status = Status::InRust;
                 return;
-            }
-            Wait::Instant if !thread.in_posters => {
-                thread.in_posters = true;
-                self.posters.push(id);
             }
             Wait::Room(..) if !thread.in_writers => {
                 thread.in_writers = true;
@@ -197,13 +233,13 @@ impl State {
             }
             _ => {}
         }
-        thread.wait = wait.get();
+        thread.wait = turn.wait.get();
         thread.status = Status::Blocked;
         self.movable -= 1;
     }
 
     /// Records the end of a thread whose future has been dropped.
-    #[inline]
+    #[inline(always)]
     pub(super) fn finish(&mut self, id: ThreadId) {
         self.retire(id);
         self.release(id);
@@ -259,17 +295,21 @@ impl State {
 
     /// Sorts live threads, each paired with a number, into thread order. `false` means none moved.
     pub(crate) fn sort(&mut self, threads: &mut [(ThreadId, u32)]) -> bool {
-        self.order.sort(threads)
+        let moved = self.order.sort(threads, |&(id, _)| id);
+        self.posters_are_shuffled |= moved;
+        moved
     }
 }
 
 impl Thread {
     fn vacant(origin: Origin) -> Self {
         Self {
-            code: Code::default(),
+            body: None,
+            hint: &LIGHT,
             origin,
             wait: Wait::Rust,
-            handling: None,
+            handler: None,
+            mailbox: MailboxId(0),
             status: Status::Ended,
             signal: false,
             in_posters: false,

@@ -1,6 +1,6 @@
 //! Frees what is left of a program that is over or cancelled.
 
-use std::sync::{Arc, Weak};
+use std::sync::Weak;
 
 use super::state::Status;
 use super::turn::discard;
@@ -22,7 +22,7 @@ impl Scheduler {
     /// Drops the threads in thread order, then empties the reclaimed stores. Gives the first panic.
     ///
     /// A thread that is in a poll is left to its helper, which then calls this again.
-    pub(super) fn stop(self: &Arc<Self>, context: &Context, residents: &mut dyn Residents) -> Option<Error> {
+    pub(super) fn stop(&self, context: &Context, residents: &mut dyn Residents) -> Option<Error> {
         // No thread will run again, so there is no point in closing streams.
         let _failing = context.failing();
         let (threads, stores) = self.update(context, |state| {
@@ -36,7 +36,7 @@ impl Scheduler {
             let panic = self.stop_thread(context, id, residents);
             first_panic = first_panic.or(panic);
         }
-        context.turn.handling.set(None);
+        context.turn.handler.set(None);
         let mut clear = |store: Weak<dyn Clear + '_>| {
             if let Err(payload) = panic::catch(|| store.upgrade().map(|store| store.clear())) {
                 first_panic.get_or_insert(panic::error(context, payload, self.site));
@@ -51,14 +51,14 @@ impl Scheduler {
         first_panic
     }
 
-    fn stop_thread(self: &Arc<Self>, context: &Context, id: ThreadId, residents: &mut dyn Residents) -> Option<Error> {
+    fn stop_thread(&self, context: &Context, id: ThreadId, residents: &mut dyn Residents) -> Option<Error> {
         let (body, origin) = self.update(context, |state| {
             let thread = state.thread(id);
             if thread.status == Status::Ended {
                 return None;
             }
-            context.turn.handling.set(thread.handling);
-            Some((thread.code.body.take(), thread.origin))
+            context.turn.handler.set(thread.handler);
+            Some((thread.body.take(), thread.origin))
         })?;
         let payload = panic::catch(|| discard(body, id, residents)).err()?;
         Some(panic::error(context, payload, self.start_of(origin)))

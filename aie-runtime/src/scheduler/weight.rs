@@ -21,19 +21,25 @@ const HEAVIEST: u32 = 250_000;
 const SLICE: Duration = Duration::from_micros(200);
 
 /// The clock is read once this much has been done, where an operation counts 1.
-const WINDOW: u64 = 256;
-const WORK_OF_A_POLL: u64 = 16;
+pub(crate) const WINDOW: i32 = 256;
+pub(crate) const WORK_OF_A_TURN: i32 = 16;
 /// How many polls are timed one by one after a window that was slow.
 const POLLS_UNDER_SUSPICION: u32 = 256;
+/// How many are at the start. A short program might otherwise never show that a site turned heavy.
+const FIRST_POLLS_TIMED: u32 = if cfg!(aie_loom) { 0 } else { 8 };
 
-fn gain(elapsed: Duration, operations: u64) -> i64 {
+fn gain(elapsed: Duration, operations: u32) -> i64 {
     let nanoseconds = u32::try_from(elapsed.as_nanos()).unwrap_or(u32::MAX);
-    i64::from(nanoseconds) - COST_OF_A_POLL - COST_OF_AN_OPERATION * operations as i64
+    i64::from(nanoseconds) - COST_OF_A_POLL - COST_OF_AN_OPERATION * i64::from(operations)
 }
 
 /// What a site's recent polls would have gained from another core. Racing updates may be lost.
 #[derive(Debug)]
 pub(crate) struct Weight(AtomicU32);
+
+/// Weights that never change.
+pub(super) static LIGHT: Weight = Weight::light();
+pub(super) static UNPROVEN: Weight = Weight::unproven();
 
 impl Weight {
     pub(crate) const fn unproven() -> Self {
@@ -51,7 +57,7 @@ impl Weight {
 
     pub(super) fn record(&self, elapsed: Duration, operations: u32) {
         let before = self.0.load(Relaxed);
-        let after = (i64::from(before) + gain(elapsed, operations.into())).clamp(0, HEAVIEST.into());
+        let after = (i64::from(before) + gain(elapsed, operations)).clamp(0, HEAVIEST.into());
         // A model must behave the same in each run, and sites outlive runs.
         if after != i64::from(before) && !cfg!(aie_loom) {
             self.0.store(after as u32, Relaxed);
@@ -59,48 +65,43 @@ impl Weight {
     }
 }
 
-/// Watches the time that one task spends on polls, while reading the clock as seldom as it can.
-pub(super) struct Meter {
+/// Watches the time that one task spends on polls.
+#[derive(Clone, Copy)]
+pub(crate) struct Meter {
     slice_start: Instant,
-    window_start: Instant,
-    polls: u64,
-    operations: u64,
+    lap_start: Instant,
     suspicion: u32,
 }
 
 impl Meter {
-    pub(super) fn new() -> Self {
+    /// `weighs` says that there are helpers to give heavy threads to.
+    pub(super) fn new(weighs: bool) -> Self {
         let now = Instant::now();
-        Self { slice_start: now, window_start: now, polls: 0, operations: 0, suspicion: 0 }
+        Self { slice_start: now, lap_start: now, suspicion: if weighs { FIRST_POLLS_TIMED } else { 0 } }
     }
 
     pub(super) fn begin_slice(&mut self) {
-        *self = Self { suspicion: self.suspicion, ..Self::new() };
+        *self = Self { suspicion: self.suspicion, ..Self::new(false) };
     }
 
     /// Whether the next poll should be timed by itself.
-    #[inline]
-    pub(super) fn is_suspicious(&self) -> bool {
+    pub(crate) fn is_suspicious(&self) -> bool {
         self.suspicion > 0
     }
 
-    /// Counts a poll. Gives `true` when the task should yield to tokio.
-    #[inline]
-    pub(super) fn count(&mut self, operations: u32, timed: bool) -> bool {
-        self.operations += u64::from(operations);
-        self.polls += 1;
-        (timed || self.polls * WORK_OF_A_POLL + self.operations >= WINDOW) && self.end_window()
+    /// Whether the task should yield to tokio.
+    pub(crate) fn slice_is_over(&self) -> bool {
+        self.lap_start - self.slice_start >= SLICE
     }
 
-    #[cold]
-    fn end_window(&mut self) -> bool {
+    /// Reads the clock, after polls that did this many operations.
+    pub(crate) fn lap(&mut self, operations: u32) {
         let now = Instant::now();
-        self.suspicion = if gain(now - self.window_start, self.operations) > HEAVY.into() {
+        self.suspicion = if gain(now - self.lap_start, operations) > HEAVY.into() {
             POLLS_UNDER_SUSPICION
         } else {
             self.suspicion.saturating_sub(1)
         };
-        (self.window_start, self.polls, self.operations) = (now, 0, 0);
-        now - self.slice_start >= SLICE
+        self.lap_start = now;
     }
 }

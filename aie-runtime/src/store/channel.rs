@@ -1,6 +1,5 @@
 //! The queue with one reader that streams and mailboxes share, and the closing of its two sides.
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
 use std::task::{Poll, ready};
@@ -8,9 +7,10 @@ use std::task::{Poll, ready};
 use super::fate::Fate;
 use super::mailbox::Posts;
 use super::{Clear, misuse};
-use crate::context::{self, Context, Wait};
-use crate::lock::{Guard, Lock};
-use crate::scheduler::{Remote, ThreadId};
+use crate::context::{self, Context, Wait, Waiter};
+use crate::raw::lock::{Guard, Lock};
+use crate::ring::Ring;
+use crate::scheduler::Remote;
 use crate::site::Site;
 use crate::sync::{AtomicU64, AtomicUsize};
 
@@ -26,40 +26,50 @@ pub struct Channel<T> {
 }
 
 pub(super) struct Queue<T> {
-    pub(super) values: VecDeque<T>,
-    pub(super) reader: Option<ThreadId>,
+    pub(super) values: Ring<T>,
+    pub(super) reader: Option<Waiter>,
     /// A stream's writer, while it waits for room.
-    pub(super) writer: Option<ThreadId>,
+    pub(super) writer: Option<Waiter>,
     /// How many values a stream holds before its writer waits.
     pub(super) capacity: usize,
+    /// A thread may be waiting for the reader to take a value: that writer, or a mailbox's watcher.
+    pub(super) watched: bool,
+    /// How many values at the back are posts that have not been delivered.
+    pub(super) staged: usize,
     /// Only a mailbox has this.
     pub(super) posts: Option<Box<Posts>>,
 }
 
 impl<T> Queue<T> {
-    /// How many values at the back are posts that have not been delivered.
-    #[inline]
-    fn staged(&self) -> usize {
-        self.posts.as_ref().map_or(0, |posts| posts.staged())
+    /// Gives the thread that waited for the reader to take the value that it just took.
+    fn release_watcher(&mut self) -> Option<Waiter> {
+        let Some(posts) = &mut self.posts else {
+            self.watched = false;
+            return self.writer.take();
+        };
+        let watcher = posts.pop_satisfied_watcher(self.values.len());
+        self.watched = posts.is_watched();
+        watcher
     }
 }
 
 impl<T> Channel<T> {
     /// A channel with one writing end.
     pub(super) fn new(capacity: usize, posts: Option<Box<Posts>>, site: &'static Site) -> Self {
-        let queue = Queue { values: VecDeque::new(), reader: None, writer: None, capacity, posts };
+        let queue =
+            Queue { values: Ring::default(), reader: None, writer: None, capacity, watched: false, staged: 0, posts };
         context::with(|context| Self {
             queue: Lock::new(context.program(), queue),
             fate: Fate::default(),
             writers: AtomicUsize::new(1),
             delivered_in: AtomicU64::new(0),
             site,
-            remote: Arc::clone(&context.scheduler().remote),
+            remote: context.remote(),
         })
     }
 
     /// Starts an operation through an end: yields if it is time to, and fails a misused end.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn begin<'a>(
         end: &'a Option<Arc<Self>>,
         context: &Context,
@@ -75,24 +85,42 @@ impl<T> Channel<T> {
     }
 
     /// Takes the next value, or `None` after the last.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn poll_next(end: &Option<Arc<Self>>, context: &Context, site: &Site, wait: Wait) -> Poll<Option<T>> {
-        let (channel, mut queue) = ready!(Self::begin(end, context, site));
-        if (queue.values.len() > queue.staged() || channel.deliver_to_self(context, &mut queue))
-            && let Some(value) = queue.values.pop_front()
+        if let Some(channel) = end
+            && let Some(mut queue) = context.short_way(&channel.queue)
         {
-            let writer = match &mut queue.posts {
-                Some(posts) => posts.count_taken(),
-                None => queue.writer.take(),
-            };
+            if queue.values.len() > queue.staged {
+                if !queue.watched
+                    && let Some(value) = queue.values.pop()
+                {
+                    context.spend();
+                    return Poll::Ready(Some(value));
+                }
+            } else if queue.values.is_empty() && channel.writers.load(Acquire) > 0 {
+                queue.reader = Some(context.waiter());
+                return context.wait(wait);
+            }
+        }
+        Self::next_the_long_way(end, context, site, wait)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn next_the_long_way(end: &Option<Arc<Self>>, context: &Context, site: &Site, wait: Wait) -> Poll<Option<T>> {
+        let (channel, mut queue) = ready!(Self::begin(end, context, site));
+        if (queue.values.len() > queue.staged || channel.deliver_to_self(context, &mut queue))
+            && let Some(value) = queue.values.pop()
+        {
+            let watcher = if queue.watched { queue.release_watcher() } else { None };
             drop(queue);
-            context.wake(writer);
+            context.wake(watcher);
             return Poll::Ready(Some(value));
         }
         if channel.writers.load(Acquire) == 0 {
             return Poll::Ready(None);
         }
-        queue.reader = Some(context.thread());
+        queue.reader = Some(context.waiter());
         context.wait(wait)
     }
 
@@ -100,7 +128,7 @@ impl<T> Channel<T> {
     fn deliver_to_self(&self, context: &Context, queue: &mut Queue<T>) -> bool {
         // A caller takes a registered reader to be an idle actor, so none may stay behind.
         queue.reader = None;
-        queue.staged() > 0 && self.deliver(context, queue)
+        queue.staged > 0 && self.deliver(context, queue)
     }
 
     /// Lets the reader at values that were just added, or drops them if it has gone.
@@ -116,9 +144,8 @@ impl<T> Channel<T> {
 
     #[cold]
     fn discard_values(&self, mut queue: Guard<'_, Queue<T>>) {
-        let delivered = queue.values.len() - queue.staged();
-        let staged = queue.values.split_off(delivered);
-        let values = std::mem::replace(&mut queue.values, staged);
+        let delivered = queue.values.len() - queue.staged;
+        let values = queue.values.pop_many(delivered);
         drop(queue);
         self.fate.discard(values);
     }
@@ -164,12 +191,14 @@ impl<T> Clear for Channel<T> {
         if let Some(posts) = &mut queue.posts {
             posts.forget_staged();
         }
+        queue.staged = 0;
         self.discard_values(queue);
     }
 }
 
 impl<T> Drop for Channel<T> {
     fn drop(&mut self) {
-        self.fate.discard(std::mem::take(&mut self.queue.get_mut().values));
+        let values = &mut self.queue.get_mut().values;
+        self.fate.discard(values.pop_many(values.len()));
     }
 }

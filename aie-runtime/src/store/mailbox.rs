@@ -12,8 +12,9 @@ use std::task::{Poll, ready};
 
 use super::channel::{Channel, Queue};
 use super::{Reader, opaque_debug};
-use crate::context::{Context, MailboxId, Wait, operation};
-use crate::lock::Guard;
+use crate::context::{Context, MailboxId, Wait, Waiter, operation};
+use crate::raw::lock::Guard;
+use crate::ring::Ring;
 use crate::scheduler::ThreadId;
 use crate::site::Site;
 use crate::value::Vacant;
@@ -48,44 +49,47 @@ pub(super) struct Posts {
     posters: Vec<(ThreadId, u32)>,
     /// The instant in which all the staged messages were posted.
     staged_in: u64,
-    taken: u64,
-    /// Threads to wake when `taken` reaches a number. The numbers rise.
+    /// How many messages have been put in the queue.
+    posted: u64,
+    /// Threads to wake when the message with a number has been taken. The numbers rise.
     watchers: VecDeque<(u64, ThreadId)>,
 }
 
 impl Posts {
     #[inline]
-    pub(super) fn staged(&self) -> usize {
-        self.posters.len()
-    }
-
-    #[inline]
     fn are_due(&self, context: &Context) -> bool {
-        self.staged_in != context.turn.instant.get() && self.staged() > 0
+        self.staged_in != context.turn.instant.get() && !self.posters.is_empty()
     }
 
     pub(super) fn forget_staged(&mut self) {
         self.posters.clear();
     }
 
-    /// Counts a message that the reader took, and gives the thread that waited for that.
-    #[inline]
-    pub(super) fn count_taken(&mut self) -> Option<ThreadId> {
-        self.taken += 1;
-        let &(number, _) = self.watchers.front()?;
-        if number <= self.taken { self.pop_watcher() } else { None }
+    /// How many messages have left a queue that now holds `queued`.
+    fn taken(&self, queued: usize) -> u64 {
+        self.posted - queued as u64
     }
 
-    pub(super) fn pop_watcher(&mut self) -> Option<ThreadId> {
-        self.watchers.pop_front().map(|(_, thread)| thread)
+    pub(super) fn is_watched(&self) -> bool {
+        !self.watchers.is_empty()
+    }
+
+    pub(super) fn pop_satisfied_watcher(&mut self, queued: usize) -> Option<Waiter> {
+        let &(number, _) = self.watchers.front()?;
+        if number <= self.taken(queued) { self.pop_watcher() } else { None }
+    }
+
+    pub(super) fn pop_watcher(&mut self) -> Option<Waiter> {
+        self.watchers.pop_front().map(|(_, thread)| thread.into())
     }
 
     /// Calls `swap` on indices of the staged messages until they are in thread order.
     ///
     /// The posters are all alive, since none goes on before its message has been delivered.
+    #[inline(never)]
     fn sort(&mut self, context: &Context, swap: &mut dyn FnMut(usize, usize)) {
         let posters = &mut self.posters;
-        if !context.scheduler().update(context, |state| state.sort(posters)) {
+        if !context.update(|state| state.sort(posters)) {
             return;
         }
         // Each entry now has the index that its message must come from. Follow each cycle.
@@ -105,27 +109,40 @@ impl Posts {
 
 impl<T> Queue<T> {
     #[inline]
-    fn parts(&mut self) -> (&mut VecDeque<T>, &mut Posts) {
+    fn parts(&mut self) -> (&mut Ring<T>, &mut Posts) {
         let posts = self.posts.as_mut().expect("a sender leads to a mailbox");
         (&mut self.values, posts)
+    }
+
+    /// Puts a message of the current instant at the back, hidden from the reader.
+    #[inline(always)]
+    fn stage(&mut self, context: &Context, posting: &mut Posting<T>) {
+        let Some(message) = posting.message.take() else { return };
+        let (index, instant) = (self.staged as u32, context.turn.instant.get());
+        self.staged += 1;
+        let (values, posts) = self.parts();
+        (posts.staged_in, posts.posted, posting.done_in) = (instant, posts.posted + 1, instant + 1);
+        posts.posters.push((context.thread(), index));
+        values.push(message);
     }
 }
 
 impl<T> Channel<T> {
     /// Lets the reader have the messages of an instant that has ended. Gives whether there were any.
-    #[inline(never)]
+    #[inline]
     pub(super) fn deliver(&self, context: &Context, queue: &mut Queue<T>) -> bool {
-        let Queue { values, posts: Some(posts), .. } = queue else {
+        let Queue { values, staged, posts: Some(posts), .. } = queue else {
             return false;
         };
         if !posts.are_due(context) {
             return false;
         }
-        if posts.staged() > 1 {
-            let start = values.len() - posts.staged();
+        if *staged > 1 {
+            let start = values.len() - *staged;
             posts.sort(context, &mut |left, right| values.swap(start + left, start + right));
         }
         posts.forget_staged();
+        *staged = 0;
         self.delivered_in.store(context.turn.instant.get(), Release);
         true
     }
@@ -162,12 +179,15 @@ impl<T> Sender<T> {
     #[inline]
     pub fn __set(&mut self, value: T, site: &'static Site) -> impl Future<Output = ()> {
         let mut posting = Posting::new(value);
-        operation(move |context| self.poll_post(context, &mut posting, site, false))
+        operation(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            move |context| self.poll_post(context, &mut posting, site, false),
+        )
     }
 
     /// Posts a message. `is_call` promises that the reader is an actor, and that the poster will
     /// do nothing but wait for its reply. The post may then be ready before the instant ends.
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn poll_post(
         &self,
         context: &Context,
@@ -187,29 +207,32 @@ impl<T> Sender<T> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn stage(&self, context: &Context, posting: &mut Posting<T>, site: &Site, is_call: bool) -> Poll<()> {
+        if let Some(channel) = &self.channel
+            && let Some(mut queue) = context.short_way(&channel.queue)
+            && queue.posts.as_ref().is_some_and(|posts| !posts.as_they_arrive && !posts.are_due(context))
+        {
+            context.spend();
+            queue.stage(context, posting);
+            return wait_for_delivery(queue, context, is_call);
+        }
+        self.stage_the_long_way(context, posting, site, is_call)
+    }
+
+    #[inline(never)]
+    fn stage_the_long_way(&self, context: &Context, posting: &mut Posting<T>, site: &Site, is_call: bool) -> Poll<()> {
         let (channel, mut queue) = ready!(Channel::begin(&self.channel, context, site));
-        let delivered = queue.parts().1.are_due(context) && channel.deliver(context, &mut queue);
-        let (values, posts) = queue.parts();
-        if let Some(message) = posting.message.take() {
-            values.push_back(message);
+        if queue.parts().1.as_they_arrive {
+            return post_now(channel, queue, context, posting);
         }
-        if posts.as_they_arrive {
-            return post_now(channel, queue, context);
-        }
-        posts.posters.push((context.thread(), posts.staged() as u32));
-        posts.staged_in = context.turn.instant.get();
-        posting.done_in = posts.staged_in + 1;
+        let delivered = channel.deliver(context, &mut queue);
+        queue.stage(context, posting);
         if delivered {
             channel.publish(context, queue);
-        } else if is_call && let Some(actor) = queue.reader.take() {
-            // The actor is idle, so it can be the one to resume and deliver. That saves a turn.
-            drop(queue);
-            context.scheduler().update(context, |state| state.wake_when_instant_ends(actor));
-            return Poll::Ready(());
+            return context.wait(Wait::Instant);
         }
-        context.wait(Wait::Instant)
+        wait_for_delivery(queue, context, is_call)
     }
 
     #[inline(never)]
@@ -225,8 +248,7 @@ impl<T> Sender<T> {
     pub(crate) fn next_number(&self, site: &'static Site) -> impl Future<Output = u64> {
         operation(move |context| {
             let (_, mut queue) = ready!(Channel::begin(&self.channel, context, site));
-            let (values, posts) = queue.parts();
-            Poll::Ready(posts.taken + values.len() as u64 + 1)
+            Poll::Ready(queue.parts().1.posted + 1)
         })
     }
 
@@ -234,14 +256,15 @@ impl<T> Sender<T> {
     pub(crate) fn taken(&self, number: u64, site: &'static Site) -> impl Future<Output = ()> {
         operation(move |context| {
             let (channel, mut queue) = ready!(Channel::begin(&self.channel, context, site));
-            let (_, posts) = queue.parts();
-            if posts.taken >= number || channel.fate.reader_is_gone() {
+            let (values, posts) = queue.parts();
+            if posts.taken(values.len()) >= number || channel.fate.reader_is_gone() {
                 return Poll::Ready(());
             }
             // A message has one watcher, its poster, which may be in the list already.
             if let Err(index) = posts.watchers.binary_search_by_key(&number, |watcher| watcher.0) {
                 posts.watchers.insert(index, (number, context.thread()));
             }
+            queue.watched = true;
             context.wait(Wait::Read(site))
         })
     }
@@ -252,14 +275,33 @@ impl<T> Sender<T> {
     }
 }
 
-/// Completes the post of the last message in the queue, without waiting for the instant's end.
-#[inline(never)]
-fn post_now<T>(channel: &Channel<T>, mut queue: Guard<'_, Queue<T>>, context: &Context) -> Poll<()> {
+#[inline(always)]
+fn wait_for_delivery<T>(mut queue: Guard<'_, Queue<T>>, context: &Context, is_call: bool) -> Poll<()> {
+    if is_call && let Some(actor) = queue.reader.take() {
+        // The actor is idle, so it can be the one to resume and deliver. That saves a turn.
+        drop(queue);
+        context.update(|state| state.wake_when_instant_ends(actor.thread));
+        return Poll::Ready(());
+    }
+    context.wait(Wait::Instant)
+}
+
+/// Completes a post without waiting for the instant's end.
+fn post_now<T>(
+    channel: &Channel<T>,
+    mut queue: Guard<'_, Queue<T>>,
+    context: &Context,
+    posting: &mut Posting<T>,
+) -> Poll<()> {
     let (values, posts) = queue.parts();
+    if let Some(message) = posting.message.take() {
+        values.push(message);
+    }
+    posts.posted += 1;
     let held_back = values.len() >= MAX_RUN_AHEAD;
     if held_back {
-        let number = posts.taken + values.len() as u64;
-        posts.watchers.push_back((number, context.thread()));
+        posts.watchers.push_back((posts.posted, context.thread()));
+        queue.watched = true;
     }
     channel.publish(context, queue);
     if held_back { context.wait(Wait::Instant) } else { Poll::Ready(()) }

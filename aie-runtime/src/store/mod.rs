@@ -19,11 +19,22 @@ pub use shelf::{Bag, Constant, Pool};
 pub use slot::{Pending, Promise, Slot};
 pub use stream::{Reader, Writer, stream};
 
-use std::task::Poll;
+use std::task::{Poll, ready};
 
 use crate::context::Context;
 use crate::error::Cause;
+use crate::raw::lock::{Guard, Lock};
 use crate::site::Site;
+
+/// Starts an operation the long way: yields if it is time to, and fails a misused end.
+#[inline(never)]
+fn begin<'a, T>(store: Option<&'a Lock<T>>, context: &Context, site: &Site) -> Poll<Guard<'a, T>> {
+    ready!(context.checkpoint());
+    match store.and_then(|store| store.open(context.key())) {
+        Some(guard) => Poll::Ready(guard),
+        None => misuse(context, store.is_none(), site),
+    }
+}
 
 /// Fails a thread that works an end which is vacant, or is another program's.
 #[cold]

@@ -32,7 +32,7 @@ pub fn reclaim<A: Reclaim<Store: Send + Sync + 'static>>(address: &A) {
 
 fn reclaim_erased(store: Weak<dyn Clear + Send + Sync>) {
     context::with(|context| {
-        context.scheduler().update(context, |state| register(&mut state.reclaimed, store));
+        context.update(|state| register(&mut state.reclaimed, store));
     });
 }
 

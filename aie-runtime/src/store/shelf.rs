@@ -8,8 +8,8 @@ use std::task::{Poll, ready};
 
 use super::fate::Fate;
 use super::{Clear, Reclaim, misuse, opaque_debug};
-use crate::context::{self, Context, Wait, operation};
-use crate::lock::ProgramId;
+use crate::context::{self, Context, Wait, Waiter, operation};
+use crate::raw::lock::ProgramId;
 use crate::scheduler::ThreadId;
 use crate::site::Site;
 use crate::sync::{Mutex, lock};
@@ -42,8 +42,8 @@ impl Readers {
         self.waiting.remove(&ticket);
     }
 
-    fn pop(&mut self) -> Option<ThreadId> {
-        self.waiting.pop_first().map(|(_, thread)| thread)
+    fn pop(&mut self) -> Option<Waiter> {
+        self.waiting.pop_first().map(|(_, thread)| thread.into())
     }
 }
 
@@ -87,7 +87,7 @@ impl<T> Shelf<T> {
             }
             let mut contents = lock(&self.contents);
             let count = contents.values.len();
-            let choose = || context.scheduler().update(context, |state| state.choose(count));
+            let choose = || context.update(|state| state.choose(count));
             let choice = if count > 1 { choose() } else { None };
             match read(&mut contents.values, choice) {
                 Some(value) => Poll::Ready(value),

@@ -1,27 +1,26 @@
 //! The address that is written at most once and read at most once, and its two ends.
 
-use std::sync::{Arc, Weak};
 use std::task::{Poll, ready};
 
 use super::fate::Fate;
-use super::{Clear, Reclaim, misuse, opaque_debug};
-use crate::context::{self, Context, Wait, operation};
-use crate::lock::Lock;
-use crate::scheduler::ThreadId;
+use super::{begin, misuse, opaque_debug};
+use crate::context::{self, Context, Wait, Waiter, operation};
+use crate::raw::lock::Lock;
+use crate::raw::shared::Shared;
 use crate::site::Site;
 use crate::value::Vacant;
 
-/// A volatile address with at most one write and one read.
+/// A volatile address with at most one write and one read, that cannot lie on a cycle.
 pub struct Slot<T> {
     /// Absent only while the slot is being turned into an end.
-    store: Option<Arc<SlotStore<T>>>,
+    store: Option<Shared<SlotStore<T>>>,
 }
 
 /// The right to write one value to an address, taken out with `writer(x)`.
 ///
 /// Only `set`, in the program that made it, can use it. Rust can move it or drop it.
 pub struct Promise<T> {
-    store: Option<Arc<SlotStore<T>>>,
+    store: Option<Shared<SlotStore<T>>>,
 }
 
 /// The right to read one value from an address, taken out with `reader(x)`.
@@ -29,26 +28,26 @@ pub struct Promise<T> {
 /// Only `get`, in the program that made it, can use it. Dropping it drops the value, whether that
 /// has been written already or is written later.
 pub struct Pending<T> {
-    store: Option<Arc<SlotStore<T>>>,
+    store: Option<Shared<SlotStore<T>>>,
 }
 
 opaque_debug!(Slot, Promise, Pending);
 
-pub struct SlotStore<T> {
+struct SlotStore<T> {
     contents: Lock<Contents<T>>,
     fate: Fate,
 }
 
 struct Contents<T> {
     value: Option<T>,
-    reader: Option<ThreadId>,
+    reader: Option<Waiter>,
 }
 
 impl<T> SlotStore<T> {
     #[inline]
-    fn new() -> Arc<Self> {
-        let contents = Contents { value: None, reader: None };
-        Arc::new(Self { contents: Lock::new(context::with(Context::program), contents), fate: Fate::default() })
+    fn new<const HOLDERS: usize>() -> [Shared<Self>; HOLDERS] {
+        let (program, contents) = (context::with(Context::program), Contents { value: None, reader: None });
+        Shared::new(program, Self { contents: Lock::new(program, contents), fate: Fate::default() })
     }
 
     /// Takes `value` and gives `true`, unless the slot is another program's.
@@ -69,8 +68,24 @@ impl<T> SlotStore<T> {
         true
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn poll_set(store: Option<&Self>, context: &Context, value: &mut Option<T>, site: &Site) -> Poll<()> {
+        if let Some(store) = store
+            && let Some(mut contents) = context.short_way(&store.contents)
+            && !store.fate.reader_is_gone()
+        {
+            context.spend();
+            std::mem::swap(&mut contents.value, value);
+            let reader = contents.reader.take();
+            drop(contents);
+            context.wake(reader);
+            return Poll::Ready(());
+        }
+        Self::set_the_long_way(store, context, value, site)
+    }
+
+    #[cold]
+    fn set_the_long_way(store: Option<&Self>, context: &Context, value: &mut Option<T>, site: &Site) -> Poll<()> {
         ready!(context.checkpoint());
         if store.is_some_and(|store| store.put(context, value)) {
             Poll::Ready(())
@@ -79,23 +94,24 @@ impl<T> SlotStore<T> {
         }
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn poll_get(store: Option<&Self>, context: &Context, site: &Site, wait: Wait) -> Poll<T> {
-        ready!(context.checkpoint());
-        let Some(mut contents) = store.and_then(|store| store.contents.open(context.key())) else {
-            return misuse(context, store.is_none(), site);
+        let mut contents = match store.and_then(|store| context.short_way(&store.contents)) {
+            Some(contents) => contents,
+            None => ready!(begin(store.map(|store| &store.contents), context, site)),
         };
         match contents.value.take() {
-            Some(value) => Poll::Ready(value),
+            Some(value) => {
+                context.spend();
+                Poll::Ready(value)
+            }
             None => {
-                contents.reader = Some(context.thread());
+                contents.reader = Some(context.waiter());
                 context.wait(wait)
             }
         }
     }
-}
 
-impl<T> Clear for SlotStore<T> {
     fn clear(&self) {
         let key = context::with(Context::key);
         let value = self.contents.open(key).and_then(|mut contents| contents.value.take());
@@ -117,7 +133,8 @@ impl<T> Slot<T> {
     #[expect(clippy::new_without_default, reason = "it only works inside a program")]
     #[inline]
     pub fn new() -> Self {
-        Self { store: Some(SlotStore::new()) }
+        let [store] = SlotStore::new();
+        Self { store: Some(store) }
     }
 
     /// The right to write.
@@ -132,27 +149,34 @@ impl<T> Slot<T> {
 
     #[inline]
     pub(crate) fn ends() -> (Promise<T>, Pending<T>) {
-        let store = Some(SlotStore::new());
-        (Promise { store: store.clone() }, Pending { store })
+        let [promise, pending] = SlotStore::new();
+        (Promise { store: Some(promise) }, Pending { store: Some(pending) })
     }
 
     /// Writes the value.
     #[inline]
     pub fn __set(&self, value: T, site: &'static Site) -> impl Future<Output = ()> {
         let mut value = Some(value);
-        operation(move |context| SlotStore::poll_set(self.store.as_deref(), context, &mut value, site))
+        operation(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            move |context| SlotStore::poll_set(self.store.as_deref(), context, &mut value, site),
+        )
     }
 
     /// Waits for the value and takes it.
     #[inline]
     pub fn __get(&self, site: &'static Site) -> impl Future<Output = T> {
-        operation(move |context| SlotStore::poll_get(self.store.as_deref(), context, site, Wait::Read(site)))
+        operation(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            move |context| SlotStore::poll_get(self.store.as_deref(), context, site, Wait::Read(site)),
+        )
     }
 }
 
 impl<T> Clone for Slot<T> {
+    #[inline]
     fn clone(&self) -> Self {
-        Self { store: self.store.clone() }
+        Self { store: self.store.as_ref().map(|store| store.duplicate(context::with(Context::key))) }
     }
 }
 
@@ -167,20 +191,15 @@ impl<T> Drop for Slot<T> {
     }
 }
 
-impl<T> Reclaim for Slot<T> {
-    type Store = SlotStore<T>;
-
-    fn store(&self) -> Weak<SlotStore<T>> {
-        self.store.as_ref().map_or_else(Weak::new, Arc::downgrade)
-    }
-}
-
 impl<T> Promise<T> {
     #[doc(hidden)]
     #[inline]
     pub fn __set(self, value: T, site: &'static Site) -> impl Future<Output = ()> {
         let mut value = Some(value);
-        operation(move |context| SlotStore::poll_set(self.store.as_deref(), context, &mut value, site))
+        operation(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            move |context| SlotStore::poll_set(self.store.as_deref(), context, &mut value, site),
+        )
     }
 
     /// Writes without a chance to yield, for a promise that cannot have left its program.
@@ -196,10 +215,18 @@ impl<T> Pending<T> {
     #[doc(hidden)]
     #[inline]
     pub fn __get(mut self, site: &'static Site) -> impl Future<Output = T> {
-        operation(move |context| self.poll(context, site, Wait::Read(site)))
+        operation(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            move |context| self.poll(context, site, Wait::Read(site)),
+        )
     }
 
     #[inline]
+    pub(crate) fn is_vacant(&self) -> bool {
+        self.store.is_none()
+    }
+
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn poll(&mut self, context: &Context, site: &Site, wait: Wait) -> Poll<T> {
         let value = ready!(SlotStore::poll_get(self.store.as_deref(), context, site, wait));
         self.store = None;

@@ -39,21 +39,46 @@ impl<T> Writer<T> {
     #[inline]
     pub fn __set(&mut self, value: T, site: &'static Site) -> impl Future<Output = ()> {
         let mut value = Some(value);
-        operation(move |context| self.poll_set(context, &mut value, site))
+        operation(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            move |context| self.poll_set(context, &mut value, site),
+        )
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn poll_set(&self, context: &Context, value: &mut Option<T>, site: &Site) -> Poll<()> {
+        if let Some(channel) = &self.channel
+            && let Some(mut queue) = context.short_way(&channel.queue)
+            && queue.values.len() < queue.capacity
+            && queue.values.has_room()
+            && !channel.fate.reader_is_gone()
+            && let Some(value) = value.take()
+        {
+            queue.values.push(value);
+            context.spend();
+            if let Some(reader) = queue.reader {
+                queue.reader = None;
+                drop(queue);
+                context.wake(Some(reader));
+            }
+            return Poll::Ready(());
+        }
+        self.set_the_long_way(context, value, site)
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn set_the_long_way(&self, context: &Context, value: &mut Option<T>, site: &Site) -> Poll<()> {
         let (channel, mut queue) = ready!(Channel::begin(&self.channel, context, site));
         if queue.values.len() >= queue.capacity && !channel.fate.reader_is_gone() {
             if !context.turn.signal.take() {
-                queue.writer = Some(context.thread());
+                (queue.writer, queue.watched) = (Some(context.waiter()), true);
                 return context.wait(Wait::Room(channel.site, queue.capacity));
             }
             queue.capacity = (queue.capacity * 2).min(MAX_CAPACITY);
         }
         if let Some(value) = value.take() {
-            queue.values.push_back(value);
+            queue.values.push(value);
         }
         channel.publish(context, queue);
         Poll::Ready(())
@@ -64,19 +89,25 @@ impl<T> Reader<T> {
     #[doc(hidden)]
     #[inline]
     pub fn __get(&mut self, site: &'static Site) -> impl Future<Output = T> {
-        operation(move |context| match ready!(self.poll_next(context, site, Wait::Read(site))) {
-            Some(value) => Poll::Ready(value),
-            None => context.wait(Wait::Closed(site)),
-        })
+        operation(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            move |context| match ready!(self.poll_next(context, site, Wait::Read(site))) {
+                Some(value) => Poll::Ready(value),
+                None => context.wait(Wait::Closed(site)),
+            },
+        )
     }
 
     #[doc(hidden)]
     #[inline]
     pub fn __next(&mut self, site: &'static Site) -> impl Future<Output = Option<T>> {
-        operation(move |context| self.poll_next(context, site, Wait::Read(site)))
+        operation(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            move |context| self.poll_next(context, site, Wait::Read(site)),
+        )
     }
 
-    #[inline]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn poll_next(&self, context: &Context, site: &Site, wait: Wait) -> Poll<Option<T>> {
         Channel::poll_next(&self.channel, context, site, wait)
     }

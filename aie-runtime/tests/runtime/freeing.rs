@@ -52,12 +52,12 @@ fn reclaimed_cycles_are_freed() {
     let token = Token::default();
     let left = outcome(|| async {
         let before = token.clones();
-        let (slot, constant) = (Slot::<Function>::new(), Constant::<Function>::new());
+        let (bag, constant) = (Bag::<Function>::new(), Constant::<Function>::new());
         let (mut writer, reader) = stream(1, X);
-        reclaim(&slot);
+        reclaim(&bag);
         reclaim(&constant);
         reclaim(&reader);
-        slot.__set(Box::new((slot.clone(), token.clone())), X).await;
+        bag.__set(Box::new((bag.clone(), token.clone())), X).await;
         constant.__set(Box::new((constant.clone(), token.clone())), X).await;
         writer.__set(Knot { _reader: reader, _token: token.clone() }, X).await;
         before
@@ -73,9 +73,9 @@ fn a_local_program_frees_its_threads_and_cycles() {
     let shared = Rc::new(());
     let borrowed = &shared;
     let program = local_program(SETTINGS, |scope| async move {
-        let slot = Slot::<Box<dyn Anything>>::new();
-        scope.reclaim(&slot);
-        slot.__set(Box::new((slot.clone(), scope.clone(), Rc::clone(borrowed))), X).await;
+        let bag = Bag::<Box<dyn Anything>>::new();
+        scope.reclaim(&bag);
+        bag.__set(Box::new((bag.clone(), scope.clone(), Rc::clone(borrowed))), X).await;
         let held = (scope.clone(), Rc::clone(borrowed));
         scope.spawn(here!(), async move {
             let _held = held;

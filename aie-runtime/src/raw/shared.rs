@@ -1,0 +1,95 @@
+//! An `Arc` without weak references, for a store that usually has two holders and a short life.
+//!
+//! From making such a store to freeing it, `Arc` takes four atomic read-modify-writes, and this one.
+//!
+//! # Invariant
+//!
+//! `holders` counts the live handles. It rises only in [`Shared::duplicate`], which takes a handle
+//! and a [`Key`] of the program that made the value. So a count of one cannot change under whoever
+//! owns that one handle, nor under whoever borrows it while alone in having a key.
+
+use std::marker::PhantomData;
+use std::ops::Deref;
+use std::ptr::NonNull;
+use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
+
+use super::lock::{Key, ProgramId};
+use super::recycle;
+use crate::error::OUTSIDE_A_PROGRAM;
+use crate::sync::{AtomicUsize, Tracker};
+
+pub(crate) struct Shared<T> {
+    inner: NonNull<Inner<T>>,
+    _owns: PhantomData<Inner<T>>,
+}
+
+struct Inner<T> {
+    holders: AtomicUsize,
+    owner: ProgramId,
+    tracker: Tracker,
+    value: T,
+}
+
+// SAFETY: as for `Arc`, any holder may use the value or drop it.
+unsafe impl<T: Send + Sync> Send for Shared<T> {}
+// SAFETY: as above.
+unsafe impl<T: Send + Sync> Sync for Shared<T> {}
+
+// The value is on the heap.
+impl<T> Unpin for Shared<T> {}
+impl<T: std::panic::RefUnwindSafe> std::panic::UnwindSafe for Shared<T> {}
+
+impl<T> Shared<T> {
+    /// The first `N` handles of `value`.
+    #[inline]
+    pub(crate) fn new<const N: usize>(owner: ProgramId, value: T) -> [Self; N] {
+        assert!(owner != ProgramId::NONE, "{OUTSIDE_A_PROGRAM}");
+        let inner = Inner { holders: AtomicUsize::new(N), owner, tracker: Tracker::default(), value };
+        let inner = NonNull::from(Box::leak(recycle::boxed(inner)));
+        std::array::from_fn(|_| Self { inner, _owns: PhantomData })
+    }
+
+    #[inline]
+    pub(crate) fn duplicate(&self, key: Key) -> Self {
+        let Inner { holders, owner, .. } = self.inner();
+        if key.alone_in == *owner && holders.load(Acquire) == 1 {
+            holders.store(2, Relaxed);
+        } else {
+            assert!(key.program == *owner, "{OUTSIDE_A_PROGRAM}");
+            // As in `Arc`: leaked handles must not make the count wrap round.
+            if holders.fetch_add(1, Relaxed) > isize::MAX as usize {
+                std::process::abort();
+            }
+        }
+        Self { inner: self.inner, _owns: PhantomData }
+    }
+
+    #[inline]
+    fn inner(&self) -> &Inner<T> {
+        // SAFETY: this handle is counted, so the allocation is live.
+        unsafe { self.inner.as_ref() }
+    }
+}
+
+impl<T> Deref for Shared<T> {
+    type Target = T;
+
+    #[inline]
+    fn deref(&self) -> &T {
+        &self.inner().value
+    }
+}
+
+impl<T> Drop for Shared<T> {
+    #[inline]
+    fn drop(&mut self) {
+        self.inner().tracker.read();
+        let holders = &self.inner().holders;
+        if holders.load(Acquire) == 1 || holders.fetch_sub(1, AcqRel) == 1 {
+            // SAFETY: this was the last handle, and it has acquired what the others released.
+            let inner = unsafe { Box::from_raw(self.inner.as_ptr()) };
+            let _ = inner.tracker.access();
+            recycle::free(Box::into_pin(inner));
+        }
+    }
+}
