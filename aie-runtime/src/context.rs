@@ -13,7 +13,7 @@ use crate::error::{Cause, Error, Failure, OUTSIDE_A_PROGRAM};
 use crate::raw::lent::Lent;
 use crate::raw::local;
 use crate::raw::lock::{Guard, Key, Lock, ProgramId};
-use crate::scheduler::{Meter, Remote, Scheduler, State, ThreadId, WINDOW, WORK_OF_A_TURN};
+use crate::scheduler::{Meter, Remote, Scheduler, State, ThreadId, WINDOW};
 use crate::site::Site;
 use crate::sync::per_os_thread;
 
@@ -133,8 +133,8 @@ pub(crate) struct TurnState {
     pub(crate) untimed: Cell<bool>,
     /// How many operations may be done before the clock is read, or the thread yields.
     pub(crate) fuel: Cell<i32>,
-    /// How many turns have been charged to that fuel.
-    pub(crate) turns: Cell<u64>,
+    /// How much of the fuel went to turns and not to operations.
+    pub(crate) spent_on_turns: Cell<u64>,
     /// Where the stack stood when the stretch began.
     pub(crate) stack_base: Cell<usize>,
     /// How many children the thread has queued in this turn.
@@ -153,7 +153,7 @@ impl TurnState {
         self.signal.swap(&other.signal);
         self.untimed.swap(&other.untimed);
         self.fuel.swap(&other.fuel);
-        self.turns.swap(&other.turns);
+        self.spent_on_turns.swap(&other.spent_on_turns);
         self.stack_base.swap(&other.stack_base);
         self.children.swap(&other.children);
         self.wait.swap(&other.wait);
@@ -180,7 +180,7 @@ impl Context {
                 signal: Cell::new(false),
                 untimed: Cell::new(false),
                 fuel: Cell::new(i32::MAX),
-                turns: Cell::new(0),
+                spent_on_turns: Cell::new(0),
                 stack_base: Cell::new(0),
                 children: Cell::new(0),
                 wait: Cell::new(Wait::Rust),
@@ -277,18 +277,12 @@ impl Context {
         self.turn.fuel.set(self.turn.fuel.get() - 1);
     }
 
-    /// Counts an untimed turn. Gives whether there is fuel for another.
+    /// Counts an untimed turn as `work` operations. Gives whether any fuel is left.
     #[inline]
-    pub(crate) fn charge_turn(&self) -> bool {
-        self.spend_turn() || self.refuel()
-    }
-
-    /// Like [`charge_turn`](Self::charge_turn), but never reads the clock.
-    #[inline]
-    pub(crate) fn spend_turn(&self) -> bool {
-        let fuel = self.turn.fuel.get() - WORK_OF_A_TURN;
+    pub(crate) fn spend_turn(&self, work: i32) -> bool {
+        let fuel = self.turn.fuel.get() - work;
         self.turn.fuel.set(fuel);
-        self.turn.turns.set(self.turn.turns.get() + 1);
+        self.turn.spent_on_turns.set(self.turn.spent_on_turns.get() + work as u64);
         fuel > 0
     }
 
@@ -301,7 +295,7 @@ impl Context {
             return false;
         };
         let work = WINDOW.abs_diff(turn.fuel.get());
-        meter.lap(work.saturating_sub(turn.turns.take() as u32 * WORK_OF_A_TURN as u32));
+        meter.lap(work.saturating_sub(turn.spent_on_turns.take() as u32));
         self.meter.set(Some(meter));
         let goes_on = !meter.is_suspicious() && !meter.slice_is_over();
         turn.untimed.set(goes_on);
@@ -310,7 +304,7 @@ impl Context {
     }
 
     /// Stops the thread. It may be resumed for no reason, so operations check again each time.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn wait<T>(&self, wait: Wait) -> Poll<T> {
         self.turn.wait.set(wait);
         Poll::Pending

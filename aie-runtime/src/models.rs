@@ -104,6 +104,49 @@ fn a_light_thread_woken_by_a_helper_is_not_left_behind() {
 }
 
 #[test]
+fn a_slot_is_freed_once_by_whoever_lets_go_last() {
+    model(1, 2, || {
+        let token = loom::sync::Arc::new(());
+        let outcome = run(async {
+            let slot = Slot::new();
+            slot.__set(token, X).await;
+            let (held, promise) = (slot.clone(), slot.clone().promise());
+            let outside = thread::spawn(|| drop(promise));
+            spawn(HEAVY, async move { drop(held.clone()) });
+            drop(slot.clone());
+            drop(slot);
+            outside
+        });
+        outcome.unwrap().join().unwrap();
+    });
+}
+
+#[test]
+fn a_helper_cannot_end_the_instant_while_a_wake_is_deferred() {
+    fn wake_and_end(fails: bool) {
+        let posts = Arc::new(std::sync::Mutex::new(Vec::new()));
+        let seen = Arc::clone(&posts);
+        let outcome = run(async {
+            let (mut older, mut reader) = mailbox(false, X);
+            let (mut younger, (promise, pending)) = (older.clone(), Slot::ends());
+            spawn(LIGHT, async move { older.__set(pending.__get(X).await, X).await });
+            spawn(HEAVY, async move { younger.__set(2, X).await });
+            spawn(LIGHT, async move {
+                let posts = [reader.__get(X).await, reader.__get(X).await];
+                seen.lock().unwrap().extend(posts);
+            });
+            promise.__set(1, X).await;
+            if fails {
+                fail_with("waker").await;
+            }
+        });
+        assert_eq!((outcome.is_err(), &posts.lock().unwrap()[..]), (fails, &[1, 2][..]));
+    }
+    model(1, 2, || wake_and_end(false));
+    model(1, 2, || wake_and_end(true));
+}
+
+#[test]
 fn a_full_stream_is_drained_and_closed() {
     model(1, 2, || {
         let values = run(async {
@@ -229,7 +272,7 @@ fn racing_failures_are_ranked_by_thread_order() {
 
 #[test]
 fn a_wake_from_outside_races_with_the_poll() {
-    model(1, 2, || {
+    fn wait_on(site: &'static ThreadSite) {
         let mut outside = false;
         let wait_for_outside = poll_fn(move |task| {
             if std::mem::replace(&mut outside, true) {
@@ -239,8 +282,10 @@ fn a_wake_from_outside_races_with_the_poll() {
             thread::spawn(|| waker.wake());
             Poll::Pending
         });
-        assert_eq!(run(async { fork(HEAVY, wait_for_outside).await }).unwrap(), 1);
-    });
+        assert_eq!(run(async { fork(site, wait_for_outside).await }).unwrap(), 1);
+    }
+    model(1, 2, || wait_on(HEAVY));
+    model(1, 2, || wait_on(LIGHT));
 }
 
 #[test]

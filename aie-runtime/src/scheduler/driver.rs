@@ -8,7 +8,7 @@ use std::time::Duration;
 use super::pace::Pace;
 use super::remote::Door;
 use super::state::Status;
-use super::weight::{Meter, WINDOW};
+use super::weight::{Meter, WINDOW, WORK_OF_A_TURN};
 use super::{Body, Remote, Residents, Scheduler, State};
 use crate::context::{self, Context, stack_position};
 use crate::error::{Cause, Error, Failure};
@@ -151,11 +151,11 @@ impl Driver {
                 break;
             }
         }
-        if turn.turns.get() > 0 {
+        if turn.spent_on_turns.get() > 0 {
             context.refuel();
         }
         turn.untimed.set(false);
-        turn.turns.set(0);
+        turn.spent_on_turns.set(0);
         self.meter = context.meter.take().unwrap_or(self.meter);
     }
 
@@ -300,7 +300,7 @@ impl Scheduler {
 
     #[inline(always)]
     fn next_untimed(&self, context: &Context, state: &mut State, body: &mut Option<Body>) -> bool {
-        if !context.spend_turn() || state.over {
+        if !context.spend_turn(WORK_OF_A_TURN) || state.over {
             state.apply_deferred_wake(context);
             return false;
         }

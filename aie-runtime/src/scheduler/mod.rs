@@ -27,7 +27,7 @@ pub(crate) use instant::Alarm;
 pub(crate) use remote::Remote;
 pub(crate) use start::Valued;
 pub(crate) use state::{Origin, State, ThreadId};
-pub(crate) use weight::{Meter, WINDOW, WORK_OF_A_TURN, Weight};
+pub(crate) use weight::{Meter, WINDOW, Weight};
 
 use crate::context::Context;
 use crate::raw::lock::{Guard, Key, Lock, ProgramId};

@@ -5,6 +5,7 @@ use std::task::Poll;
 
 use super::state::Status;
 use super::turn::attempt;
+use super::weight::WORK_OF_A_START;
 use super::{Body, Origin, Residents, Scheduler, ThreadId};
 use crate::context::{Context, Wait, stack_position};
 use crate::raw::recycle;
@@ -29,7 +30,9 @@ impl Scheduler {
         if !turn.untimed.get() || stack_position().abs_diff(turn.stack_base.get()) > MAX_NESTING {
             return None;
         }
-        if (self.workers.is_some() && site.weight.is_heavy()) || !context.charge_turn() {
+        if (self.workers.is_some() && site.weight.is_heavy())
+            || !(context.spend_turn(WORK_OF_A_START) || context.refuel())
+        {
             return None;
         }
         let mut state = self.open(context.key());

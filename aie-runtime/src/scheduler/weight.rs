@@ -22,7 +22,9 @@ const SLICE: Duration = Duration::from_micros(200);
 
 /// The clock is read once this much has been done, where an operation counts 1.
 pub(crate) const WINDOW: i32 = 256;
-pub(crate) const WORK_OF_A_TURN: i32 = 16;
+pub(super) const WORK_OF_A_TURN: i32 = 8;
+/// A new thread is likelier than an old one to be heavier than expected.
+pub(super) const WORK_OF_A_START: i32 = 16;
 /// How many polls are timed one by one after a window that was slow.
 const POLLS_UNDER_SUSPICION: u32 = 256;
 /// How many are at the start. A short program might otherwise never show that a site turned heavy.

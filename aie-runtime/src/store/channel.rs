@@ -40,15 +40,22 @@ pub(super) struct Queue<T> {
     pub(super) posts: Option<Box<Posts>>,
 }
 
+enum Found<'a, T> {
+    Value(Guard<'a, Queue<T>>),
+    /// The reader has been noted as waiting.
+    Nothing,
+    End,
+}
+
 impl<T> Queue<T> {
-    /// Gives the thread that waited for the reader to take the value that it just took.
+    /// Gives the thread that waits for the reader to take the value at the front, if one does.
+    #[cold]
     fn release_watcher(&mut self) -> Option<Waiter> {
-        let Some(posts) = &mut self.posts else {
-            self.watched = false;
-            return self.writer.take();
+        let watcher = match &mut self.posts {
+            Some(posts) => posts.pop_satisfied_watcher(self.values.len() - 1),
+            None => self.writer.take(),
         };
-        let watcher = posts.pop_satisfied_watcher(self.values.len());
-        self.watched = posts.is_watched();
+        self.watched = self.posts.as_ref().is_some_and(|posts| posts.is_watched());
         watcher
     }
 }
@@ -85,43 +92,47 @@ impl<T> Channel<T> {
     }
 
     /// Takes the next value, or `None` after the last.
+    ///
+    /// Neither the value nor the wait passes through a call, which would put it in memory in other
+    /// pieces than it is then loaded in. That stall costs as much as the whole short way.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn poll_next(end: &Option<Arc<Self>>, context: &Context, site: &Site, wait: Wait) -> Poll<Option<T>> {
-        if let Some(channel) = end
-            && let Some(mut queue) = context.short_way(&channel.queue)
-        {
-            if queue.values.len() > queue.staged {
-                if !queue.watched
-                    && let Some(value) = queue.values.pop()
-                {
+        let mut queue = 'found: {
+            if let Some(channel) = end
+                && let Some(mut queue) = context.short_way(&channel.queue)
+            {
+                if queue.values.len() > queue.staged {
                     context.spend();
-                    return Poll::Ready(Some(value));
+                    break 'found queue;
+                } else if queue.values.is_empty() && channel.writers.load(Acquire) > 0 {
+                    queue.reader = Some(context.waiter());
+                    return context.wait(wait);
                 }
-            } else if queue.values.is_empty() && channel.writers.load(Acquire) > 0 {
-                queue.reader = Some(context.waiter());
-                return context.wait(wait);
             }
-        }
-        Self::next_the_long_way(end, context, site, wait)
+            match ready!(Self::look_the_long_way(end, context, site)) {
+                Found::Value(queue) => queue,
+                Found::Nothing => return context.wait(wait),
+                Found::End => return Poll::Ready(None),
+            }
+        };
+        let watcher = if queue.watched { queue.release_watcher() } else { None };
+        let value = queue.values.pop();
+        drop(queue);
+        context.wake(watcher);
+        Poll::Ready(value)
     }
 
-    #[cold]
     #[inline(never)]
-    fn next_the_long_way(end: &Option<Arc<Self>>, context: &Context, site: &Site, wait: Wait) -> Poll<Option<T>> {
+    fn look_the_long_way<'a>(end: &'a Option<Arc<Self>>, context: &Context, site: &Site) -> Poll<Found<'a, T>> {
         let (channel, mut queue) = ready!(Self::begin(end, context, site));
-        if (queue.values.len() > queue.staged || channel.deliver_to_self(context, &mut queue))
-            && let Some(value) = queue.values.pop()
-        {
-            let watcher = if queue.watched { queue.release_watcher() } else { None };
-            drop(queue);
-            context.wake(watcher);
-            return Poll::Ready(Some(value));
-        }
-        if channel.writers.load(Acquire) == 0 {
-            return Poll::Ready(None);
-        }
-        queue.reader = Some(context.waiter());
-        context.wait(wait)
+        Poll::Ready(if queue.values.len() > queue.staged || channel.deliver_to_self(context, &mut queue) {
+            Found::Value(queue)
+        } else if channel.writers.load(Acquire) == 0 {
+            Found::End
+        } else {
+            queue.reader = Some(context.waiter());
+            Found::Nothing
+        })
     }
 
     #[inline]

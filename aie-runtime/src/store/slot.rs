@@ -73,9 +73,11 @@ impl<T> SlotStore<T> {
         if let Some(store) = store
             && let Some(mut contents) = context.short_way(&store.contents)
             && !store.fate.reader_is_gone()
+            && contents.value.is_none()
+            && let Some(value) = value.take()
         {
             context.spend();
-            std::mem::swap(&mut contents.value, value);
+            contents.value = Some(value);
             let reader = contents.reader.take();
             drop(contents);
             context.wake(reader);

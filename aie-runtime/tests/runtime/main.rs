@@ -13,5 +13,6 @@ mod instants;
 mod memory;
 mod running;
 mod serving;
+mod starting;
 mod streams;
 mod stuck;
