@@ -167,10 +167,11 @@ impl Lowering<'_> {
                     #spawn(__aie_thread, { #share_scope #rt::until_drained(async move {
                         #state
                         #releases
-                        while let ::core::option::Option::Some(__aie_message) = __aie_inbox.next().await {
-                            match __aie_message {
+                        loop {
+                            match __aie_inbox.next().await {
                                 #(#arms)*
-                                #message::Never(__aie_never, _) => match __aie_never {},
+                                ::core::option::Option::Some(#message::Never(__aie_never, _)) => match __aie_never {},
+                                ::core::option::Option::None => break,
                             }
                         }
                         #rt::Drained
@@ -201,7 +202,7 @@ impl Lowering<'_> {
             None => (None, None),
         };
         let result = result.unwrap_or_else(|| quote_spanned!(span=> ()));
-        quote_spanned!(span=> #lints #message::#variant(#(#values,)* #reply) => {
+        quote_spanned!(span=> #lints ::core::option::Option::Some(#message::#variant(#(#values,)* #reply)) => {
             __aie_inbox.handling(#site);
             let __aie_value: #result = '__aie_handler: { #parameters #this #body };
             #answer
