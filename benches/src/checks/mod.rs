@@ -1,0 +1,7 @@
+//! The measurements that are not races against another library.
+
+pub mod build_time;
+pub mod cores;
+pub mod fairness;
+pub mod instants;
+pub mod memory;
