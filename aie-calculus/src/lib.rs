@@ -53,7 +53,7 @@ pub fn check(input: TokenStream) -> Result<Checked, Rejection> {
     let mut tokens = Tokens::new(input);
     let source = match syntax::parse(&mut tokens) {
         Ok(source) => source,
-        Err(too_deep) => return Err(reject(vec![too_deep], &tokens, false)),
+        Err(excess) => return Err(reject(vec![excess], &tokens, false)),
     };
     let mut diagnostics = Vec::new();
     let program = resolve::resolve(tokens, &source, &mut diagnostics);

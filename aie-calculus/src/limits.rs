@@ -8,3 +8,15 @@ pub const TYPE_SIZE: usize = 1000;
 
 /// How many statements one thread, closure, function or actor may have.
 pub const STATEMENTS: usize = 2000;
+
+/// How many operators, fields and method calls may follow each other, as in `a | b | c` or `a.f().g()`.
+pub const CHAIN: usize = 2000;
+
+/// How many reads, writes and calls one future may wait for.
+///
+/// A thread, a closure or a `fn` is cut into several futures between its outermost statements, so
+/// this bounds one such statement, or all the handlers of one actor.
+pub const WAITS: usize = 1200;
+
+/// In how many places a program may release a right. Each branch releases all those that only others use.
+pub const RELEASES: usize = 10_000;

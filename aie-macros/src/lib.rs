@@ -2,6 +2,7 @@
 //!
 //! This crate is a part of `aie`, and its interface changes with it. Programs depend on `aie`.
 
+mod editor;
 mod lower;
 mod refuse;
 
@@ -15,9 +16,12 @@ pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
         Some(TokenTree::Group(path)) => path.stream(),
         _ => TokenStream::new(),
     };
+    if editor::is_host() {
+        return editor::expand(input.collect(), &krate).into();
+    }
     match aie_calculus::check(input.collect()) {
         Ok(checked) => lower::lower(&checked, &krate),
-        Err(rejection) => refuse::refuse(&rejection, &krate),
+        Err(rejection) => refuse::refuse(&rejection),
     }
     .into()
 }

@@ -4,10 +4,15 @@ use aie_calculus::{Error, Rejection};
 use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 
-pub(crate) fn refuse(rejection: &Rejection, _krate: &TokenStream) -> TokenStream {
-    let errors = rejection.errors.iter().map(compile_error);
+/// The errors, and nothing in which rustc could find their echoes.
+pub(crate) fn refuse(rejection: &Rejection) -> TokenStream {
+    let errors = errors(rejection);
     // With an error as its value, the block has a type that rustc reports nothing more about.
-    if rejection.only_declares { quote!(#(#errors)*) } else { quote!({ #(#errors)* }) }
+    if rejection.only_declares { errors } else { quote!({ #errors }) }
+}
+
+pub(crate) fn errors(rejection: &Rejection) -> TokenStream {
+    rejection.errors.iter().map(compile_error).collect()
 }
 
 /// rustc underlines from the macro's path to its argument, which is how a range is marked on stable.

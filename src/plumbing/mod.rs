@@ -3,12 +3,14 @@
 mod actors;
 mod failure;
 mod function;
+mod iteration;
 mod measure;
 mod threads;
 
 pub use actors::{Declaration, Drained, until_drained};
 pub use failure::{Fallible, FromError, attempt, causes};
 pub use function::{Function, LocalFunction, Opaque, direct, opaque};
+pub use iteration::{Iterable, iterable};
 pub use measure::Bound;
 pub use threads::{fork, spawn};
 

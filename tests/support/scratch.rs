@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
 pub struct Scratch {
-    directory: PathBuf,
+    pub directory: PathBuf,
 }
 
 impl Scratch {
@@ -12,15 +12,22 @@ impl Scratch {
     pub fn new(name: &str, main: &str) -> Self {
         let root = env!("CARGO_MANIFEST_DIR");
         let scratch = Self { directory: Path::new(env!("CARGO_TARGET_TMPDIR")).join(name) };
-        let manifest = format!(
-            "[package]\nname = {name:?}\nedition = \"2024\"\n[workspace]\n[profile.dev]\ndebug = false\nincremental = false\n\
-             [dependencies]\naie = {{ path = {root:?} }}\ntokio = {{ version = \"1\", features = [\"rt-multi-thread\", \"time\"] }}\n"
-        );
-        scratch.write("Cargo.toml", &manifest);
+        let tokio = "tokio = { version = \"1\", features = [\"rt-multi-thread\", \"time\"] }";
+        scratch.manifest("2024", &format!("aie.path = {root:?}\n{tokio}"));
         scratch.write("src/main.rs", main);
         // The workspace's versions are the ones that have been downloaded.
         std::fs::copy(Path::new(root).join("Cargo.lock"), scratch.directory.join("Cargo.lock")).unwrap();
         scratch
+    }
+
+    /// Gives the crate another edition and other dependencies.
+    pub fn manifest(&self, edition: &str, dependencies: &str) {
+        let name = self.directory.file_name().unwrap();
+        let manifest = format!(
+            "[package]\nname = {name:?}\nedition = {edition:?}\n[workspace]\n\
+             [profile.dev]\ndebug = false\nincremental = false\n[dependencies]\n{dependencies}\n"
+        );
+        self.write("Cargo.toml", &manifest);
     }
 
     pub fn write(&self, path: &str, text: &str) {

@@ -176,6 +176,9 @@ pub(crate) enum Problem {
     TooDeep,
     TypeTooLarge,
     TooManyStatements,
+    ChainTooLong,
+    TooManyWaits,
+    TooManyReleases,
 }
 
 impl Problem {
@@ -247,7 +250,12 @@ impl Problem {
                 Class::Termination
             }
             P::WaitsForThis => Class::Deadlock,
-            P::TooDeep | P::TypeTooLarge | P::TooManyStatements => Class::Limit,
+            P::TooDeep
+            | P::TypeTooLarge
+            | P::TooManyStatements
+            | P::ChainTooLong
+            | P::TooManyWaits
+            | P::TooManyReleases => Class::Limit,
         }
     }
 

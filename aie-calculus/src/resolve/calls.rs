@@ -47,15 +47,22 @@ impl Resolver<'_> {
         TermKind::Apply { callee: self.boxed(callee, level), arguments: self.terms(arguments, Level::Calculus) }
     }
 
+    /// Whether a call of `callee` is a term, and not Rust.
+    pub fn is_programs_callee(&self, callee: &Expr, level: Level) -> bool {
+        (matches!(callee.kind, ExprKind::Name) && self.special(callee.range.start).is_some())
+            || self.named_function(callee).is_some()
+            || self.is_callable_term(callee, level)
+    }
+
     /// Whether `callee` may be a function of the program.
-    pub fn is_callable_term(&self, callee: &Expr, level: Level) -> bool {
+    fn is_callable_term(&self, callee: &Expr, level: Level) -> bool {
         let callee = callee.ungrouped();
         match &callee.kind {
             ExprKind::Name => self.peek(callee.range.start).is_some_and(|binding| binding != Binding::RustLocal),
             ExprKind::Not(_) | ExprKind::Or(_) | ExprKind::Closure { only_rust: false, .. } | ExprKind::Tuple(_) => {
                 level == Level::Calculus
             }
-            ExprKind::Call { callee, .. } if self.is_callable_term(callee, level) => true,
+            ExprKind::Call { callee, .. } => self.is_programs_callee(callee, level),
             ExprKind::Macro { .. } => false,
             _ => self.is_operand(callee),
         }

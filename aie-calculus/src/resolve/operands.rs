@@ -20,11 +20,7 @@ impl Resolver<'_> {
     /// Whether `expr`, inside a Rust expression, is a term of its own.
     pub fn is_operand(&self, expr: &Expr) -> bool {
         match &expr.kind {
-            ExprKind::Call { callee, .. } => {
-                (matches!(callee.kind, ExprKind::Name) && self.special(callee.range.start).is_some())
-                    || self.named_function(callee).is_some()
-                    || self.is_callable_term(callee, Level::Rust)
-            }
+            ExprKind::Call { callee, .. } => self.is_programs_callee(callee, Level::Rust),
             ExprKind::Method { .. } => {
                 matches!(self.peek(expr.range.start), Some(Binding::Variable(_) | Binding::Channel(_)))
             }

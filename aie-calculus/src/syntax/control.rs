@@ -36,30 +36,42 @@ impl Parser<'_> {
 
     pub fn control(&mut self) -> Parsed<ExprKind> {
         if let Some(label) = self.lifetime() {
-            self.expect(":")?;
-            return match self.at("{") {
-                true => Ok(ExprKind::Labelled { label, body: Box::new(self.block()?) }),
-                false => self.repetition(Some(label)),
-            };
-        }
-        if self.eat("if") {
+            self.labelled(label)
+        } else if self.eat("if") {
             self.branches()
         } else if self.eat("match") {
-            let scrutinee = Box::new(self.expr_before_block()?);
-            Ok(ExprKind::Match { scrutinee, arms: self.group(Delimiter::Brace, Self::arms)? })
+            self.selection()
         } else if self.eat("let") {
-            let pattern = self.pattern()?;
-            self.expect("=")?;
-            Ok(ExprKind::Let { pattern, value: Box::new(self.expr_above(Precedence::And)?) })
+            self.pattern_test()
         } else if self.eat("break") {
-            Ok(ExprKind::Break { label: self.lifetime(), value: self.optional_operand()? })
+            let label = self.lifetime();
+            self.optional_operand().map(|value| ExprKind::Break { label, value })
         } else if self.eat("continue") {
             Ok(ExprKind::Continue { label: self.lifetime() })
         } else if self.eat("return") {
-            Ok(ExprKind::Return(self.optional_operand()?))
+            self.optional_operand().map(ExprKind::Return)
         } else {
             self.repetition(None)
         }
+    }
+
+    fn labelled(&mut self, label: TokenId) -> Parsed<ExprKind> {
+        self.expect(":")?;
+        match self.at("{") {
+            true => self.block().map(|body| ExprKind::Labelled { label, body: Box::new(body) }),
+            false => self.repetition(Some(label)),
+        }
+    }
+
+    fn selection(&mut self) -> Parsed<ExprKind> {
+        let scrutinee = Box::new(self.expr_before_block()?);
+        self.group(Delimiter::Brace, Self::arms).map(|arms| ExprKind::Match { scrutinee, arms })
+    }
+
+    fn pattern_test(&mut self) -> Parsed<ExprKind> {
+        let pattern = self.pattern()?;
+        self.expect("=")?;
+        self.expr_above(Precedence::And).map(|value| ExprKind::Let { pattern, value: Box::new(value) })
     }
 
     fn optional_operand(&mut self) -> Parsed<Option<Box<Expr>>> {
@@ -79,20 +91,25 @@ impl Parser<'_> {
 
     fn repetition(&mut self, label: Option<TokenId>) -> Parsed<ExprKind> {
         let joins = self.eat("join");
-        if self.eat("for") {
-            let pattern = self.pattern()?;
-            self.expect("in")?;
-            let source = Box::new(self.expr_before_block()?);
-            return Ok(ExprKind::For { label, joins, pattern, source, body: Box::new(self.block()?) });
-        }
+        if self.eat("for") { self.for_loop(label, joins) } else { self.while_loop(label) }
+    }
+
+    fn for_loop(&mut self, label: Option<TokenId>, joins: bool) -> Parsed<ExprKind> {
+        let pattern = self.pattern()?;
+        self.expect("in")?;
+        let source = self.expr_before_block().map(Box::new)?;
+        self.block().map(|body| ExprKind::For { label, joins, pattern, source, body: Box::new(body) })
+    }
+
+    fn while_loop(&mut self, label: Option<TokenId>) -> Parsed<ExprKind> {
         let condition = if self.eat("while") {
-            Some(Box::new(self.expr_before_block()?))
+            Some(self.expr_before_block().map(Box::new)?)
         } else if self.eat("loop") {
             None
         } else {
             return Err(self.expected("a loop or a block"));
         };
-        Ok(ExprKind::While { label, measure: None, condition, body: Box::new(self.block()?) })
+        self.block().map(|body| ExprKind::While { label, measure: None, condition, body: Box::new(body) })
     }
 
     fn arms(&mut self) -> Parsed<Vec<Arm>> {

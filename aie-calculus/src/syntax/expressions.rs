@@ -57,10 +57,7 @@ impl Parser<'_> {
 
     /// An expression whose operators all bind tighter than `floor`.
     pub fn expr_above(&mut self, floor: Precedence) -> Parsed<Expr> {
-        self.nested(|parser| {
-            let left = parser.unary()?;
-            parser.binary(left, floor)
-        })
+        self.nested(|parser| parser.unary().and_then(|left| parser.binary(left, floor)))
     }
 
     /// An expression that a block follows.
@@ -74,16 +71,17 @@ impl Parser<'_> {
     /// An expression at a statement's start, and whether it ends the statement without a `;`.
     pub fn leading_expr(&mut self) -> Parsed<(Expr, bool)> {
         if !self.at_block_like() {
-            return Ok((self.expr()?, false));
+            return self.expr().map(|expr| (expr, false));
         }
-        self.nested(|parser| {
-            let block = parser.primary()?;
-            if !["|", ".", "?"].contains(&parser.peek()) {
-                return Ok((block, true));
-            }
-            let left = parser.postfix(block)?;
-            Ok((parser.binary(left, Precedence::Any)?, false))
-        })
+        self.nested(|parser| parser.primary().and_then(|block| parser.after_leading_block(block)))
+    }
+
+    fn after_leading_block(&mut self, block: Expr) -> Parsed<(Expr, bool)> {
+        if !["|", ".", "?"].contains(&self.peek()) {
+            return Ok((block, true));
+        }
+        let left = self.postfix(block)?;
+        Ok((self.binary(left, Precedence::Any)?, false))
     }
 
     /// Whether an operand that may be left out, as after `return`, is there.
@@ -113,7 +111,9 @@ impl Parser<'_> {
     }
 
     fn binary(&mut self, mut left: Expr, floor: Precedence) -> Parsed<Expr> {
+        let mut links = 0;
         while let Some(level) = precedence(self.peek()).filter(|level| *level > floor) {
+            self.link(&mut links)?;
             let start = left.range.start;
             let kind = self.operation(left, level)?;
             left = self.node(start, kind);
@@ -163,19 +163,22 @@ impl Parser<'_> {
     fn unary(&mut self) -> Parsed<Expr> {
         let start = self.next;
         let kind = if self.eat_char('!') {
-            ExprKind::Not(Box::new(self.nested(Self::unary)?))
+            self.nested(Self::unary).map(|operand| ExprKind::Not(Box::new(operand)))
         } else if self.eat_char('-') {
-            ExprKind::Rust(vec![self.nested(Self::unary)?.by_value()])
+            self.nested(Self::unary).map(|operand| ExprKind::Rust(vec![operand.by_value()]))
         } else if self.eat_char('*') || self.eat_borrow() {
-            ExprKind::Rust(vec![self.nested(Self::unary)?.in_place()])
+            self.nested(Self::unary).map(|operand| ExprKind::Rust(vec![operand.in_place()]))
         } else if self.eat("..") || self.eat("..=") {
-            let end = self.at_operand().then(|| self.expr_above(Precedence::Range)).transpose()?;
-            ExprKind::Rust(end.into_iter().map(Expr::by_value).collect())
+            self.range_end()
         } else {
-            let primary = self.primary()?;
-            return self.postfix(primary);
+            return self.primary().and_then(|primary| self.postfix(primary));
         };
-        Ok(self.node(start, kind))
+        kind.map(|kind| self.node(start, kind))
+    }
+
+    fn range_end(&mut self) -> Parsed<ExprKind> {
+        let end = self.at_operand().then(|| self.expr_above(Precedence::Range)).transpose()?;
+        Ok(ExprKind::Rust(end.into_iter().map(Expr::by_value).collect()))
     }
 
     fn eat_borrow(&mut self) -> bool {
@@ -190,7 +193,7 @@ impl Parser<'_> {
     }
 
     fn postfix(&mut self, mut expr: Expr) -> Parsed<Expr> {
-        let start = expr.range.start;
+        let (start, mut links) = (expr.range.start, 0);
         loop {
             let kind = match self.peek() {
                 "(" => {
@@ -210,6 +213,7 @@ impl Parser<'_> {
                 "." => self.member(expr)?,
                 _ => return Ok(expr),
             };
+            self.link(&mut links)?;
             expr = self.node(start, kind);
         }
     }

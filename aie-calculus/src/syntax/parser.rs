@@ -19,7 +19,8 @@ const COMPOUND: &[&str] = &[
     "&=", "|=", "<<", ">>", "..",
 ];
 
-pub(crate) fn is_keyword(word: &str) -> bool {
+/// Whether Rust reserves `word`, so that it cannot be a name.
+pub fn is_keyword(word: &str) -> bool {
     KEYWORDS.contains(&word)
 }
 
@@ -33,17 +34,18 @@ pub(super) struct Parser<'a> {
     depth: usize,
     /// The greatest depth in the part of the tree being built.
     deepest: usize,
-    too_deep: Option<TokenId>,
+    /// The first limit that was passed. Nothing recovers from it.
+    excess: Option<Diagnostic>,
 }
 
 impl<'a> Parser<'a> {
     pub fn new(tokens: &'a mut Tokens) -> Self {
         let end = tokens.len();
-        Self { tokens, next: 0, end, allows_struct: true, depth: 0, deepest: 0, too_deep: None }
+        Self { tokens, next: 0, end, allows_struct: true, depth: 0, deepest: 0, excess: None }
     }
 
-    pub fn finish(self) -> Parsed<()> {
-        self.too_deep.map_or(Ok(()), |token| Err(Problem::TooDeep.at(Range::at(token))))
+    pub fn within_limits(&self) -> Parsed<()> {
+        self.excess.clone().map_or(Ok(()), Err)
     }
 
     pub fn is_done(&self) -> bool {
@@ -202,9 +204,19 @@ impl<'a> Parser<'a> {
     }
 
     fn check_depth(&mut self) -> Parsed<()> {
-        if self.deepest > limits::NESTING {
-            self.too_deep.get_or_insert(self.next);
+        self.refuse_if(self.deepest > limits::NESTING, Problem::TooDeep)
+    }
+
+    /// Counts one more link of a chain. It is flat here, but rustc recurses along it.
+    pub fn link(&mut self, links: &mut usize) -> Parsed<()> {
+        *links += 1;
+        self.refuse_if(*links > limits::CHAIN, Problem::ChainTooLong)
+    }
+
+    fn refuse_if(&mut self, is_past_limit: bool, problem: Problem) -> Parsed<()> {
+        if is_past_limit && self.excess.is_none() {
+            self.excess = Some(problem.at(self.here()));
         }
-        self.too_deep.map_or(Ok(()), |token| Err(Problem::TooDeep.at(Range::at(token))))
+        self.within_limits()
     }
 }

@@ -10,25 +10,25 @@ impl Parser<'_> {
     pub fn primary(&mut self) -> Parsed<Expr> {
         let start = self.next;
         let kind = match self.peek() {
-            "(" => self.parentheses()?,
-            "[" => self.group(Delimiter::Bracket, Self::array)?,
+            "(" => self.parentheses(),
+            "[" => self.group(Delimiter::Bracket, Self::array),
             "{" => return self.block(),
             "#" => return self.attributed(),
-            _ if self.at_closure() => self.closure()?,
+            _ if self.at_closure() => self.closure(),
             "spawn" if self.allows_struct && (self.text_at(start + 1) == "{" || self.is_name(start + 1)) => {
-                return Err(Problem::SpawnAsValue.at(self.here()));
+                Err(Problem::SpawnAsValue.at(self.here()))
             }
-            _ if self.at_opaque_block() => self.opaque_block()?,
-            _ if self.at_control() => self.control()?,
+            _ if self.at_opaque_block() => self.opaque_block(),
+            _ if self.at_control() => self.control(),
             _ if self.at_literal() => {
                 self.bump();
-                ExprKind::Literal
+                Ok(ExprKind::Literal)
             }
-            _ if self.at_invisible_expr() => self.invisible_group()?,
-            _ if self.at_path() => self.path_expr()?,
-            _ => return Err(self.expected("a term")),
+            _ if self.at_invisible_expr() => self.invisible_group(),
+            _ if self.at_path() => self.path_expr(),
+            _ => Err(self.expected("a term")),
         };
-        Ok(self.node(start, kind))
+        kind.map(|kind| self.node(start, kind))
     }
 
     pub fn at_literal(&self) -> bool {

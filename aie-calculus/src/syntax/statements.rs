@@ -68,27 +68,35 @@ impl Parser<'_> {
     fn statement(&mut self, block: &mut Block) -> Parsed<()> {
         let start = self.next;
         let mut attributes = self.attributes()?;
-        let (kind, is_closed) = if let Some(item) = self.item()? {
-            (item, true)
-        } else if let Some(binding) = self.binding()? {
-            (binding, false)
+        self.statement_kind(&mut attributes).map(|(kind, is_closed)| match kind {
+            StatementKind::Expr(tail) if self.is_done() && attributes.is_empty() => block.tail = Some(Box::new(tail)),
+            kind => self.close(Statement { range: self.since(start), attributes, kind }, is_closed, block),
+        })
+    }
+
+    /// A statement after its attributes, and whether it ends without a `;`.
+    fn statement_kind(&mut self, attributes: &mut Vec<Attribute>) -> Parsed<(StatementKind, bool)> {
+        if let Some(item) = self.item().transpose() {
+            item.map(|item| (item, true))
+        } else if let Some(binding) = self.binding() {
+            binding.map(|binding| (binding, false))
         } else if self.at_spawn() {
             self.bump();
-            let (thread, is_closed) = self.leading_expr()?;
-            (StatementKind::Spawn(thread), is_closed || self.is_done())
+            self.leading_expr().map(|(thread, is_closed)| (StatementKind::Spawn(thread), is_closed || self.is_done()))
         } else {
-            let (mut expr, is_closed) = self.leading_expr()?;
-            expr.take_measure(&mut attributes);
-            if self.is_done() && attributes.is_empty() {
-                block.tail = Some(Box::new(expr));
-                return Ok(());
-            }
-            let is_braced_macro =
-                matches!(expr.kind, ExprKind::Macro { .. }) && self.tokens.spelling(self.next - 1) == "}";
-            (StatementKind::Expr(expr), is_closed || is_braced_macro)
-        };
+            self.leading_expr().map(|(mut expr, is_closed)| {
+                expr.take_measure(attributes);
+                let is_braced_macro =
+                    matches!(expr.kind, ExprKind::Macro { .. }) && self.tokens.spelling(self.next - 1) == "}";
+                (StatementKind::Expr(expr), is_closed || is_braced_macro)
+            })
+        }
+    }
+
+    /// Adds `statement` to `block`, with a mistake after it if it lacks its `;`.
+    fn close(&mut self, statement: Statement, is_closed: bool, block: &mut Block) {
         let last = Range::at(self.next - 1);
-        block.statements.push(Statement { range: self.since(start), attributes, kind });
+        block.statements.push(statement);
         if !is_closed && !self.at(";") {
             // What follows is most often a whole statement, so it is read as one.
             let nothing = Range { start: self.next, end: self.next };
@@ -97,32 +105,33 @@ impl Parser<'_> {
                 self.skip_to(&[";"]);
             }
         }
-        Ok(())
     }
 
     pub fn at_spawn(&self) -> bool {
         let operand = self.next + 1;
         self.at("spawn")
             && match self.kind_at(operand) {
-                Some(TokenKind::Punct(..)) => ["|", "||", "#", "'"].contains(&self.text_at(operand)),
+                Some(TokenKind::Punct(..)) => {
+                    !self.starts_path() && ["|", "||", "#", "'", "::"].contains(&self.text_at(operand))
+                }
                 Some(TokenKind::Open(Delimiter::Bracket, _)) | None => false,
                 Some(_) => self.text_at(operand) != "as",
             }
     }
 
-    fn binding(&mut self) -> Parsed<Option<StatementKind>> {
+    fn binding(&mut self) -> Option<Parsed<StatementKind>> {
         let before_name = self.is_name(self.next + 1);
-        Ok(Some(if self.eat("let") {
-            self.let_statement()?
+        if self.eat("let") {
+            Some(self.let_statement())
         } else if before_name && self.eat("new") {
-            StatementKind::New { name: self.bump(), what: self.new_address()? }
+            let name = self.bump();
+            Some(self.new_address().map(|what| StatementKind::New { name, what }))
         } else if before_name && self.eat("region") {
             let name = self.bump();
-            self.colon()?;
-            StatementKind::Region { name, content: self.content()? }
+            Some(self.colon().and_then(|()| self.content()).map(|content| StatementKind::Region { name, content }))
         } else {
-            return Ok(None);
-        }))
+            None
+        }
     }
 
     fn colon(&mut self) -> Parsed<()> {
@@ -170,8 +179,13 @@ impl Parser<'_> {
 
     /// Reads `word` before a type, unless it starts a path, as in `stream::Item`.
     fn eat_qualifier(&mut self, word: &str) -> bool {
-        let touches_next = self.tokens.span(self.next).end() == self.tokens.span(self.next + 1).start();
-        !(self.text_at(self.next + 1) == "::" && touches_next) && self.eat(word)
+        !self.starts_path() && self.eat(word)
+    }
+
+    /// Whether `::` follows the next word without a space.
+    fn starts_path(&self) -> bool {
+        self.text_at(self.next + 1) == "::"
+            && self.tokens.span(self.next).end() == self.tokens.span(self.next + 1).start()
     }
 
     pub fn attributes(&mut self) -> Parsed<Vec<Attribute>> {

@@ -61,7 +61,6 @@ impl Lowering<'_> {
         let port = self.program.only_declares.then(|| quote_spanned!(*span=> port: #rt::Port<Self>,));
         let declaration = quote_spanned!(*span=>
             #attributes
-            #[allow(dead_code)]
             #visibility struct #actor #generics #predicates { #port marker: #marker }
         );
         let served = self.program.only_declares.then(|| self.served(declared, &names));
@@ -97,15 +96,18 @@ impl Lowering<'_> {
             };
             let result = result.into_iter();
             variants.push(quote_spanned!(*span=> #variant(#(#types,)* #(#rt::Promise<#result>)*),));
-            methods.push(quote_spanned!(*span=>
-                #visibility fn #name(self, #(#values: #types),*) -> impl #rt::Request<#message #arguments, Output = #output> { #request }
-            ));
+            methods.push(if self.is_sketch {
+                let (attributes, values) = (self.attributes(&function.attributes), self.parameter_names(&function.parameters, *span));
+                quote_spanned!(*span=> #attributes #visibility fn #name(self, #(#values: #types),*) -> #output { loop {} })
+            } else {
+                quote_spanned!(*span=>
+                    #visibility fn #name(self, #(#values: #types),*) -> impl #rt::Request<#message #arguments, Output = #output> { #request }
+                )
+            });
         }
         quote_spanned!(*span=>
-            #[allow(dead_code)]
             #visibility enum #message #generics #predicates { #(#variants)* Never(::core::convert::Infallible, #marker) }
             #visibility struct #requests #generics (#marker) #predicates;
-            #[allow(dead_code)]
             impl #generics #requests #arguments #predicates { #(#methods)* }
             impl #generics #rt::ActorType for #actor #arguments #predicates {
                 type Message = #message #arguments;
@@ -153,14 +155,14 @@ impl Lowering<'_> {
         });
         let (bounds, spawn) =
             (self.thread_bounds(declared, *span), self.starter(&quote_spanned!(*span=> spawn), *span));
-        let share_scope = is_local.then(|| quote_spanned!(*span=> let __aie_scope = __aie_scope.clone();));
+        let share_scope =
+            is_local.then(|| quote_spanned!(*span=> let __aie_scope = ::core::clone::Clone::clone(&__aie_scope);));
         quote_spanned!(*span=>
-            #[allow(dead_code, unreachable_code)]
             impl #generics #actor #arguments #predicates {
                 #[doc(hidden)]
                 #visibility fn __start<#own>(
                     #scope
-                    (__aie_as_they_arrive, __aie_site, __aie_thread): (bool, &'static #rt::Site, &'static #rt::ThreadSite),
+                    (__aie_as_they_arrive, __aie_site, __aie_thread): (::core::primitive::bool, &'static #rt::Site, &'static #rt::ThreadSite),
                     #(#values: #types),*
                 ) -> #rt::Actor<Self> where #bounds {
                     let (__aie_handle, mut __aie_inbox) = #rt::actor::<Self>(__aie_as_they_arrive, __aie_site);
@@ -189,8 +191,11 @@ impl Lowering<'_> {
         let (variant, site) = (variant(index, span), self.site(Range::at(function.header.name), &name));
         let values = argument_names(function.parameters.len(), span);
         let parameters = self.bind_parameters(&function.parameters, &values, span);
-        let names_this = function.body.mentions().iter().any(|(variable, _)| variable == this);
-        let this = names_this.then(|| self.bind(*this, &quote_spanned!(span=> __aie_inbox.this())));
+        let use_of_this = function.body.mentions().into_iter().find(|(variable, _)| variable == this);
+        let this = use_of_this.map(|(_, used)| match self.is_sketch {
+            true => self.sketch_this(used.start),
+            false => self.bind(*this, &quote_spanned!(span=> __aie_inbox.this())),
+        });
         let is_lint = |attribute: &&Range| tokens.spelling(attribute.start + 2) != "doc";
         let lints = self.attributes(&function.attributes.iter().filter(is_lint).copied().collect::<Vec<_>>());
         let (result, body) = (function.result.as_ref().map(|result| self.ty(result)), self.term(&function.body));
@@ -202,9 +207,15 @@ impl Lowering<'_> {
             None => (None, None),
         };
         let result = result.unwrap_or_else(|| quote_spanned!(span=> ()));
+        // A way out that is never taken: the reply is not unreachable code, even after a body that only panics.
         quote_spanned!(span=> #lints ::core::option::Option::Some(#message::#variant(#(#values,)* #reply)) => {
             __aie_inbox.handling(#site);
-            let __aie_value: #result = '__aie_handler: { #parameters #this #body };
+            let __aie_value: #result = '__aie_handler: {
+                if let ::core::option::Option::Some(__aie_value) = ::core::option::Option::None {
+                    break '__aie_handler __aie_value;
+                }
+                #parameters #this #body
+            };
             #answer
         })
     }
@@ -218,13 +229,15 @@ impl Lowering<'_> {
             let (types, result) = self.message_types(function, *span);
             let (values, result) = (self.parameter_names(&function.parameters, *span), result.unwrap_or_else(|| quote_spanned!(*span=> ())));
             let undocumented = function.attributes.is_empty().then(|| quote_spanned!(*span=> #[doc = "Sends this message to the actor."]));
+            let call = match self.is_sketch {
+                true => quote_spanned!(*span=> async { loop {} }),
+                false => quote_spanned!(*span=> self.port.enter(<Self as #rt::ActorType>::REQUESTS.#name(#(#values),*))),
+            };
             quote_spanned!(*span=>
                 #attributes #undocumented
                 #visibility fn #name(&self, #(#values: #types),*)
                     -> impl ::core::future::Future<Output = ::core::result::Result<#result, #rt::Error>> + ::core::marker::Send + use #arguments
-                where #bounds {
-                    self.port.enter(<Self as #rt::ActorType>::REQUESTS.#name(#(#values),*))
-                }
+                where #bounds { #call }
             )
         });
         quote_spanned!(*span=>
@@ -233,7 +246,6 @@ impl Lowering<'_> {
                     Self { port: __aie_port, marker: ::core::marker::PhantomData }
                 }
             }
-            #[allow(dead_code)]
             impl #generics #actor #arguments #predicates { #(#methods)* }
         )
     }
@@ -260,7 +272,7 @@ impl Lowering<'_> {
         let name = self.program.tokens.spelling(actor.path.end - 1);
         let (site, thread) = (self.site(range, name), self.thread_site(range, name));
         let scope = (self.is_local() && self.program.actor_named(actor).is_some())
-            .then(|| quote_spanned!(span=> __aie_scope.clone(),));
+            .then(|| quote_spanned!(span=> ::core::clone::Clone::clone(&__aie_scope),));
         let (actor, arguments) = (self.actor_type(actor), self.terms(arguments));
         quote_spanned!(span=> #actor::__start(#scope (#as_they_arrive, #site, #thread), #(#arguments),*))
     }

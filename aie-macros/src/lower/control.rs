@@ -95,7 +95,7 @@ impl Lowering<'_> {
         let span = self.at(term.range.start);
         let (label, pattern) = (self.label(label).into_iter(), self.pattern(pattern));
         if !matches!(self.checked.shapes.of(source), Shape::End(..)) {
-            let source = self.grouped(source);
+            let source = self.iterable(source);
             return quote_spanned!(span=> #(#label:)* for #pattern in #source #turn);
         }
         let (site, mut reader) = (self.address_site(term, source), self.in_place(source));
@@ -110,6 +110,15 @@ impl Lowering<'_> {
                 #turn
             }
         })
+    }
+
+    /// Rust data for a `for`. If it may be a reader that the checker does not know of, rustc's error says so.
+    fn iterable(&mut self, source: &Term) -> TokenStream {
+        let (span, tokens, value) = (self.at(source.range.start), &self.program.tokens, self.grouped(source));
+        let may_be_reader = source.as_variable().is_some()
+            && (0..tokens.len()).any(|id| matches!(tokens.spelling(id), "reader" | "Reader"));
+        let rt = self.rt(span);
+        if may_be_reader && !self.is_sketch { quote_spanned!(span=> #rt::iterable(#value)) } else { value }
     }
 
     fn while_loop(
@@ -170,7 +179,7 @@ impl Lowering<'_> {
             (false, _) => {
                 let cause = quote_spanned!(span=> |__aie_error| {
                     use #rt::causes::*;
-                    (&&&&Thrown::new(__aie_error)).cause()
+                    (&&&&#rt::causes::Thrown::new(__aie_error)).cause()
                 });
                 self.or_fail(&quote_spanned!(span=> #rt::attempt(#operand, #cause)), mark)
             }

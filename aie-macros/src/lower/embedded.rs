@@ -95,7 +95,7 @@ impl Lowering<'_> {
         Some(match &hole.kind {
             // A format string finds its variables by itself.
             HoleKind::Variable(..) if self.program.tokens[token].kind == TokenKind::Literal => return None,
-            HoleKind::Variable(variable, Position::Place) => self.variable(*variable, token).into_token_stream(),
+            HoleKind::Variable(variable, Position::Place) => self.place(*variable, token),
             HoleKind::Variable(variable, Position::Value) => self.by_value(*variable, token),
             HoleKind::Variable(variable, Position::Shorthand) => {
                 let is_plain = !self.is_renamed[*variable] && !self.checked.ownership.clones(*variable, token);

@@ -4,7 +4,6 @@ use super::Lowering;
 use aie_calculus::check::ForeignUse;
 use aie_calculus::program::ActorId;
 use aie_calculus::term::{StatementKind, TermKind};
-use aie_calculus::tokens::Range;
 use proc_macro2::{Span, TokenStream};
 use quote::quote_spanned;
 
@@ -27,7 +26,6 @@ impl Lowering<'_> {
         }
         quote_spanned!(Span::mixed_site()=>
             #(#visible)*
-            #[allow(unreachable_code)]
             const _: () = { #(#hidden)* };
         )
     }
@@ -38,7 +36,10 @@ impl Lowering<'_> {
     fn declaration_constant(&self, id: ActorId) -> TokenStream {
         let (program, header) = (self.program, &self.program.actors[id].header);
         let span = self.at(header.name);
-        let (rt, visibility, name) = (self.rt(span), self.copy(header.visibility), self.copy(Range::at(header.name)));
+        let (rt, visibility) = (self.rt(span), self.copy(header.visibility));
+        // With the macro's span, the name is not linted as a constant's.
+        let mut name = program.tokens[header.name].tree.clone();
+        name.set_span(span);
         let (races, diverges, traffic) =
             (self.may_race(), program.options.divergence, self.checked.effects.traffic[id].bits());
         let lower = self
@@ -49,7 +50,6 @@ impl Lowering<'_> {
             .map(|used| self.copy(used.actor.path));
         quote_spanned!(span=>
             #[doc(hidden)]
-            #[allow(non_upper_case_globals, dead_code)]
             #visibility const #name: #rt::Declaration = #rt::Declaration::new(#races, #diverges, #traffic) #(.above(&#lower))*;
         )
     }

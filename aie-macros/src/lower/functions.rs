@@ -32,10 +32,12 @@ impl Lowering<'_> {
         };
         let names = argument_names(parameters.len(), span);
         let (argument, bindings) = (argument_list(&names, span), self.bind_parameters(parameters, &names, span));
-        let (capture, result) = (self.capture(body), result.map(|result| self.pin_result(&self.ty(result), span)));
-        let frame = Frame { exit: Exit::Return, is_inline: is_direct && self.frame.is_inline, ..self.frame.clone() };
+        let (capture, result) = (self.capture(body), result.map(|result| self.ty(result)));
+        let pin = result.as_ref().map(|result| self.pin_result(result, span));
+        let is_inline = is_direct && self.frame.is_inline;
+        let frame = Frame { exit: Exit::Return, is_inline, result, ..self.frame.clone() };
         let body = self.in_frame(frame, |lowering| lowering.term(body));
-        quote_spanned!(span=> { #capture #constructor(move |#argument| async move { #result #bindings #body }) })
+        quote_spanned!(span=> { #capture #constructor(move |#argument| async move { #pin #bindings #body }) })
     }
 
     /// The parameter and the result of the function `term`, as generic arguments.
@@ -57,7 +59,7 @@ impl Lowering<'_> {
     }
 
     /// An `async` block takes its type from its first `return`, so one that never runs can declare it.
-    fn pin_result(&self, ty: &TokenStream, span: Span) -> TokenStream {
+    pub fn pin_result(&self, ty: &TokenStream, span: Span) -> TokenStream {
         quote_spanned!(span=> if let ::core::option::Option::Some(__aie_value) = ::core::option::Option::None::<#ty> { return __aie_value; })
     }
 
@@ -108,7 +110,8 @@ impl Lowering<'_> {
         let span = self.at(call.start);
         let (rt, callable) = (self.rt(span), self.checked.callables[function]);
         let is_recursive = self.frame.group == Some(callable.group);
-        let scope = self.takes_scope(callable).then(|| quote_spanned!(span=> __aie_scope.clone(),));
+        let scope =
+            self.takes_scope(callable).then(|| quote_spanned!(span=> ::core::clone::Clone::clone(&__aie_scope),));
         let bound = callable.is_measured.then(|| {
             if is_recursive { quote_spanned!(span=> __aie_bound,) } else { quote_spanned!(span=> #rt::Bound::NONE,) }
         });
@@ -144,13 +147,18 @@ impl Lowering<'_> {
             .result
             .as_ref()
             .map_or_else(|| quote_spanned!(span=> ()), |result| self.type_with(result, &lifetimes));
-        let frame = Frame { exit: Exit::Return, group: Some(callable.group), is_inline: true, has_scope };
+        // `impl Trait` is a type only in a signature.
+        let is_nameable =
+            |ty: &&Type| (ty.range.start..ty.range.end).all(|id| self.program.tokens.spelling(id) != "impl");
+        let written = function.result.as_ref().filter(is_nameable).map(|result| self.ty(result));
+        let pin = written.as_ref().map(|result| self.pin_result(result, span));
+        let frame =
+            Frame { exit: Exit::Return, group: Some(callable.group), is_inline: true, has_scope, result: written };
         let body = self.in_frame(frame, |lowering| lowering.function_body(function, callable, span));
         // rustc cannot infer that a future is `Send` while that depends on itself, so there it is declared.
         if !self.is_local()
             && (ends_chain(callable) || callable.is_recursive && (callable.starts_threads || callable.makes_closures))
         {
-            let pin = function.result.as_ref().map(|result| self.pin_result(&self.ty(result), span));
             quote_spanned!(span=>
                 #attributes #signature -> impl ::core::future::Future<Output = #result> + ::core::marker::Send #predicates {
                     async move { #pin #body }

@@ -8,6 +8,8 @@ mod control;
 mod embedded;
 mod foreign;
 mod functions;
+mod pieces;
+mod sketch;
 mod statements;
 mod stores;
 mod terms;
@@ -15,6 +17,8 @@ mod threads;
 mod types;
 mod variables;
 mod warnings;
+
+pub(crate) use sketch::sketch;
 
 use aie_calculus::Checked;
 use aie_calculus::check::Shape;
@@ -28,6 +32,8 @@ struct Lowering<'a> {
     program: &'a Program,
     /// `$crate`
     krate: &'a TokenStream,
+    /// Whether this is the [`sketch()`] for an editor.
+    is_sketch: bool,
     /// For each variable, whether it goes by a generated name.
     is_renamed: Vec<bool>,
     /// Whether a stored closure can keep its own store alive.
@@ -47,6 +53,8 @@ struct Frame {
     is_inline: bool,
     /// Whether the scope of a local program is at hand.
     has_scope: bool,
+    /// The result type of the nearest function or closure, if it is written.
+    result: Option<TokenStream>,
 }
 
 /// What `return` does.
@@ -63,20 +71,27 @@ enum Exit {
 }
 
 pub(crate) fn lower(checked: &Checked, krate: &TokenStream) -> TokenStream {
-    let program = &checked.program;
-    let mut lowering = Lowering {
-        checked,
-        program,
-        krate,
-        is_renamed: variables::renamed(checked),
-        has_store_cycles: stores::may_form_cycles(checked),
-        frame: Frame::default(),
-        hoisted: None,
-    };
-    if program.only_declares { lowering.declarations() } else { lowering.program() }
+    Lowering::new(checked, krate).everything()
 }
 
-impl Lowering<'_> {
+impl<'a> Lowering<'a> {
+    fn new(checked: &'a Checked, krate: &'a TokenStream) -> Self {
+        Self {
+            checked,
+            program: &checked.program,
+            krate,
+            is_sketch: false,
+            is_renamed: variables::renamed(checked),
+            has_store_cycles: stores::may_form_cycles(checked),
+            frame: Frame::default(),
+            hoisted: None,
+        }
+    }
+
+    fn everything(&mut self) -> TokenStream {
+        if self.program.only_declares { self.declarations() } else { self.program() }
+    }
+
     fn program(&mut self) -> TokenStream {
         let span = Span::mixed_site();
         let (program, rt) = (self.program, self.rt(span));
@@ -86,20 +101,15 @@ impl Lowering<'_> {
             body = quote_spanned!(span=> { let __aie_result = async move { #body }.await; #exposed });
         }
         let (site, divergent) = (self.site(program.body.range, ""), program.options.divergence);
-        let (diagram, warnings) = (self.checked.diagram(), self.warnings());
+        let (diagram, warnings) =
+            (if self.is_sketch { String::new() } else { self.checked.diagram() }, self.warnings());
         let settings = quote_spanned!(span=> #rt::Settings { site: #site, divergent: #divergent, diagram: #diagram });
         let value = if self.is_local() {
             quote_spanned!(span=> #rt::local_program(#settings, move |__aie_scope| async move { #body }))
         } else {
             quote_spanned!(span=> #rt::program(#settings, async move { #body }))
         };
-        // What follows a term is generated whether or not that term can end.
-        quote_spanned!(span=> {
-            #warnings
-            #[allow(unreachable_code)]
-            let __aie_program = #value;
-            __aie_program
-        })
+        quote_spanned!(span=> { #warnings #value })
     }
 
     /// `value` as Rust sees it, if that differs: there, functions and addresses are opaque.
@@ -140,7 +150,11 @@ impl Lowering<'_> {
 
     /// The macro's span, at the place of `token`.
     fn at(&self, token: TokenId) -> Span {
-        Span::mixed_site().located_at(self.program.tokens.span(token))
+        self.located_at(self.program.tokens.span(token))
+    }
+
+    fn located_at(&self, place: Span) -> Span {
+        if self.is_sketch { Span::mixed_site() } else { Span::mixed_site().located_at(place) }
     }
 
     /// The path of `aie`'s plumbing, which has the public types too.
@@ -160,6 +174,10 @@ impl Lowering<'_> {
     }
 
     fn site_value(&self, range: Range, name: &str) -> TokenStream {
+        if self.is_sketch {
+            let rt = self.rt(Span::mixed_site());
+            return quote!(#rt::Site { file: "", line: 0, column: 0, name: "" });
+        }
         let tokens = &self.program.tokens;
         let (line, column) = tokens.position(range.start);
         let [line, column] = [line, column].map(|number| u32::try_from(number).unwrap_or(u32::MAX));

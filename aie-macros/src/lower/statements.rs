@@ -12,10 +12,9 @@ impl Lowering<'_> {
     pub fn block(&mut self, term: &Term, block: &Block) -> TokenStream {
         let is_outermost = term.id == self.program.body.id;
         let checks = is_outermost.then(|| self.foreign_checks());
-        let statements: Vec<TokenStream> = block.statements.iter().map(|statement| self.statement(statement)).collect();
-        let tail = block.tail.as_ref().map(|tail| self.term(tail));
+        let contents = self.pieces(block);
         let span = if is_outermost { Span::mixed_site() } else { self.around(term.range) };
-        quote_spanned!(span=> { #checks #(#statements)* #tail })
+        quote_spanned!(span=> { #checks #contents })
     }
 
     pub fn attributes(&self, attributes: &[Range]) -> TokenStream {
@@ -38,6 +37,7 @@ impl Lowering<'_> {
                 self.bind(*variable, &handle)
             }
             StatementKind::Spawn(thread) => self.spawn(thread, statement.range),
+            StatementKind::Term(Term { kind: TermKind::Invalid, .. }) => return self.mistaken_statement(statement),
             StatementKind::Term(term) if attributes.is_empty() => self.dropped(term),
             StatementKind::Term(term) => {
                 let dropped = self.dropped(term);
@@ -50,7 +50,8 @@ impl Lowering<'_> {
             }
             StatementKind::RustItem => return self.copy(statement.range),
         };
-        let releases = self.releases(Point::After(statement.id));
+        let diverges = matches!(&statement.kind, StatementKind::Term(term) if term.diverges());
+        let releases = (!diverges).then(|| self.releases(Point::After(statement.id)));
         quote_spanned!(span=> #attributes #lowered #releases)
     }
 
@@ -60,6 +61,8 @@ impl Lowering<'_> {
         let is_unit = matches!(self.checked.shapes.of(term), Shape::Tuple(parts) if parts.is_empty());
         let (rt, value) = (self.rt(span), self.term(term));
         if self.is_rust(term)
+            || self.is_sketch
+            || term.diverges()
             || matches!(term.kind, TermKind::Invoke { .. })
             || (is_unit && term.as_variable().is_none())
         {

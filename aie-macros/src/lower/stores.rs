@@ -71,8 +71,11 @@ impl Lowering<'_> {
             quote_spanned!(span=> #rt::stream::<#content>(#capacity, #site))
         };
         let (writer, reader) = (self.bound(channel.writer), self.bound(channel.reader));
+        if self.is_sketch {
+            return quote_spanned!(span=> let #writer = #rights;);
+        }
         let reclaim = self.reclaim(channel.reader, &channel.content, span);
-        quote_spanned!(span=> let (mut #writer, mut #reader) = #rights; let _ = (&mut #writer, &mut #reader); #reclaim)
+        quote_spanned!(span=> let (mut #writer, mut #reader) = #rights; #reclaim)
     }
 
     /// Counting references cannot free a store that holds a closure that holds the store.

@@ -5,7 +5,7 @@ use aie_calculus::check::Point;
 use aie_calculus::term::{Term, TermKind};
 use aie_calculus::tokens::Range;
 use proc_macro2::{Span, TokenStream};
-use quote::{ToTokens, quote_spanned};
+use quote::quote_spanned;
 
 impl Lowering<'_> {
     /// `term`, between the releases that come before and after it.
@@ -16,7 +16,7 @@ impl Lowering<'_> {
         let span = self.at(term.range.start);
         let (before, value, after) =
             (self.releases(Point::Before(term.id)), self.form(term), self.releases(Point::After(term.id)));
-        match (before.is_empty(), after.is_empty()) {
+        match (before.is_empty(), after.is_empty() || term.diverges()) {
             (true, true) => value,
             (_, true) => quote_spanned!(span=> { #before #value }),
             _ => quote_spanned!(span=> { #before let __aie_value = #value; #after __aie_value }),
@@ -32,6 +32,7 @@ impl Lowering<'_> {
         let rt = self.rt(span);
         match &term.kind {
             TermKind::Variable(variable) => self.by_value(*variable, term.range.start),
+            TermKind::Tuple(parts) if parts.is_empty() => self.copy(term.range),
             TermKind::Tuple(parts) => {
                 let parts = self.terms(parts);
                 quote_spanned!(self.around(term.range)=> (#(#parts,)*))
@@ -44,7 +45,7 @@ impl Lowering<'_> {
             }
             TermKind::Parallel(parts) => self.parallel(term, parts),
             TermKind::Write { is_store, address, value, .. } => self.write(term, *is_store, address, value),
-            TermKind::Method { receiver, name, arguments } if self.is_rust(term) => {
+            TermKind::Method { receiver, name, arguments } if self.is_rust(term) || self.is_sketch => {
                 let (receiver, name, arguments) =
                     (self.in_place(receiver), self.copy(Range::at(*name)), self.terms(arguments));
                 // With the user's spans all round, the call is linted as the user's own.
@@ -79,7 +80,7 @@ impl Lowering<'_> {
             TermKind::Join(branches) => self.join(term, branches),
             TermKind::TakeEnd { writes, address } => self.take_end(*writes, address),
             TermKind::Elapsed => quote_spanned!(span=> #rt::elapsed()),
-            TermKind::Invalid => quote_spanned!(span=> ::core::unreachable!()),
+            TermKind::Invalid => self.mistaken_term(term),
             _ => self.control(term),
         }
     }
@@ -89,13 +90,13 @@ impl Lowering<'_> {
         self.program
             .tokens
             .get(range.start)
-            .map_or_else(|| self.at(range.start), |token| self.at(range.start).located_at(token.tree.span()))
+            .map_or_else(|| self.at(range.start), |token| self.located_at(token.tree.span()))
     }
 
     /// `term` as a receiver: a variable stays where it is.
     pub fn in_place(&mut self, term: &Term) -> TokenStream {
         match term.as_variable() {
-            Some(variable) => self.variable(variable, term.range.start).into_token_stream(),
+            Some(variable) => self.place(variable, term.range.start),
             None => self.grouped(term),
         }
     }
@@ -112,6 +113,10 @@ impl Lowering<'_> {
             TermKind::Next(address) => {
                 let (site, address) = (self.address_site(term, address), self.in_place(address));
                 quote_spanned!(span=> #address.__next(#site))
+            }
+            TermKind::Method { .. } if self.is_sketch => {
+                let reply = self.form(term);
+                quote_spanned!(span=> ::core::future::ready(#reply))
             }
             TermKind::Method { receiver, name, arguments } => {
                 let site = self

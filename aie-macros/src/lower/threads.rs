@@ -7,12 +7,17 @@ use aie_calculus::tokens::Range;
 use proc_macro2::{Span, TokenStream};
 use quote::quote_spanned;
 
+/// A wider `join` waits in groups, each in a future of its own: rustc is slow on many waits in one.
+const WIDEST_JOIN: usize = 24;
+
 impl Lowering<'_> {
     /// What a thread or a closure with this `body` must clone before it captures.
     pub fn capture(&self, body: &Term) -> TokenStream {
         let clones = self.clones(&self.checked.ownership.captures(body));
-        let scope =
-            self.frame.has_scope.then(|| quote_spanned!(Span::mixed_site()=> let __aie_scope = __aie_scope.clone();));
+        let scope = self
+            .frame
+            .has_scope
+            .then(|| quote_spanned!(Span::mixed_site()=> let __aie_scope = ::core::clone::Clone::clone(&__aie_scope);));
         quote_spanned!(Span::mixed_site()=> #clones #scope)
     }
 
@@ -34,9 +39,9 @@ impl Lowering<'_> {
     fn start(&mut self, starter: &TokenStream, thread: &Term, exit: Exit, place: Range) -> TokenStream {
         let span = self.at(place.start);
         let (starter, site, capture) = (self.starter(starter, span), self.thread_site(place, ""), self.capture(thread));
-        let body = self.in_frame(Frame { exit, is_inline: false, ..self.frame.clone() }, |lowering| {
+        let body = self.in_frame(Frame { exit, is_inline: false, result: None, ..self.frame.clone() }, |lowering| {
             let body = lowering.term(thread);
-            lowering.output(&body, span)
+            if thread.diverges() { body } else { lowering.output(&body, span) }
         });
         let block = quote_spanned!(self.around(thread.range)=> { #body });
         let future = if capture.is_empty() {
@@ -76,20 +81,25 @@ impl Lowering<'_> {
     pub fn join(&mut self, term: &Term, branches: &[Term]) -> TokenStream {
         let span = self.at(term.range.start);
         let (mut forks, mut waits) = (Vec::new(), Vec::new());
-        for (index, branch) in branches.iter().enumerate() {
-            let name = local(&format!("branch{index}"), span);
+        let names: Vec<_> = (0..branches.len()).map(|index| local(&format!("branch{index}"), span)).collect();
+        let is_wide = names.len() > WIDEST_JOIN;
+        for (name, branch) in names.iter().zip(branches) {
+            let value = if is_wide { quote_spanned!(span=> #name) } else { quote_spanned!(span=> #name.await) };
             let returned = self.checked.ownership.captures(branch).returned;
             let rights: Vec<_> = returned.iter().map(|&right| self.bound(right)).collect();
             let exit = if returned.is_empty() { Exit::Return } else { Exit::GiveBack(returned) };
             let fork = self.start(&quote_spanned!(span=> fork), branch, exit, branch.range);
             forks.push(quote_spanned!(span=> let #name = #fork;));
             waits.push(if rights.is_empty() {
-                quote_spanned!(span=> #name.await)
+                value
             } else {
-                quote_spanned!(span=> { let __aie_value; (__aie_value, #(#rights),*) = #name.await; __aie_value })
+                quote_spanned!(span=> { let __aie_value; (__aie_value, #(#rights),*) = #value; __aie_value })
             });
         }
-        quote_spanned!(span=> { #(#forks)* (#(#waits,)*) })
+        let groups = names.chunks(WIDEST_JOIN).filter(|_| is_wide);
+        let groups =
+            groups.map(|names| quote_spanned!(span=> let (#(#names,)*) = async { (#(#names.await,)*) }.await;));
+        quote_spanned!(span=> { #(#forks)* #(#groups)* (#(#waits,)*) })
     }
 
     pub fn join_for(&mut self, term: &Term, pattern: &Pattern, source: &Term, body: &Term) -> TokenStream {

@@ -9,7 +9,7 @@ use aie_calculus::syntax::PatternKind;
 use aie_calculus::term::Pattern;
 use aie_calculus::tokens::{Range, TokenId};
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
-use quote::{ToTokens, quote_spanned};
+use quote::{ToTokens, quote, quote_spanned};
 use std::collections::HashMap;
 
 /// A variable keeps the user's name, for lints and editors, unless a release might find it shadowed.
@@ -42,12 +42,18 @@ impl Lowering<'_> {
         self.variable(variable, self.program.variables[variable].name)
     }
 
+    /// `variable` where it is, as it is used at `token`.
+    pub fn place(&self, variable: VariableId, token: TokenId) -> TokenStream {
+        let (name, suffix) = (self.variable(variable, token), self.sketch_suffix(variable, token));
+        quote!(#name #suffix)
+    }
+
     pub fn by_value(&self, variable: VariableId, token: TokenId) -> TokenStream {
-        let name = self.variable(variable, token);
+        let name = self.place(variable, token);
         if self.checked.ownership.clones(variable, token) {
             quote_spanned!(self.at(token)=> ::core::clone::Clone::clone(&#name))
         } else if self.checked.ownership.discipline(variable) == Discipline::Rust {
-            name.into_token_stream()
+            name
         } else {
             // The checker counts this as a move, which Rust would not make of `let _ = x`.
             quote_spanned!(self.at(token)=> ({ #name }))

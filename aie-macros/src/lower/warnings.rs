@@ -8,6 +8,9 @@ use quote::quote_spanned;
 impl Lowering<'_> {
     /// Items that make rustc show the program's warnings, at whatever level the user gives `deprecated`.
     pub fn warnings(&self) -> TokenStream {
+        if self.is_sketch {
+            return TokenStream::new();
+        }
         self.checked.warnings().iter().map(warning).collect()
     }
 }

@@ -70,6 +70,16 @@ pub struct Ownership {
 }
 
 impl Ownership {
+    /// Leaves all of the `variables` to rustc.
+    pub(super) fn unrestricted(variables: usize) -> Self {
+        Self { disciplines: vec![Discipline::Rust; variables], releasable: vec![false; variables], ..Self::default() }
+    }
+
+    /// How many releases there are, at all points together.
+    pub(super) fn release_count(&self) -> usize {
+        self.releases.values().map(BTreeSet::len).sum()
+    }
+
     /// How `variable` may be used.
     pub fn discipline(&self, variable: VariableId) -> Discipline {
         self.disciplines[variable]

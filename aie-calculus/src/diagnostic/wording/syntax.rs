@@ -96,6 +96,19 @@ impl Writer<'_> {
                 limits::NESTING
             ))
             .help("split it into several values, or keep the data in a Rust `struct` or `Vec`"),
+            Problem::ChainTooLong => text(format!(
+                "more than {} operators or calls follow each other here",
+                limits::CHAIN
+            ))
+            .help("name parts of the chain with `let`, or use a loop: `for` with `spawn` starts any number of threads"),
+            Problem::TooManyWaits => {
+                text(format!("what starts here has more than {} reads, writes and calls", limits::WAITS))
+                    .help("move groups of them into `fn`s or other actors, or repeat them with `for` or `join for`")
+            }
+            Problem::TooManyReleases => {
+                text(format!("this program closes streams and ends in more than {} places", limits::RELEASES))
+                    .help("each branch closes those that it does not use: declare them nearer their uses, or keep ends in a `Vec`")
+            }
             Problem::TooManyStatements => {
                 text(format!("one thread or function has more than {} statements", limits::STATEMENTS))
                     .help("move groups of them into `fn`s, or repeat them with a loop")
