@@ -1,0 +1,47 @@
+//! `aie` is the only dependency that a crate needs, under any name.
+
+#[path = "support/scratch.rs"]
+mod scratch;
+
+use scratch::Scratch;
+use std::path::Path;
+use std::process::Command;
+
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+
+/// Builds and runs `scripts/smoke.rs`, with `aie` from `source` and under another name.
+fn run(name: &str, source: &str) -> String {
+    let scratch = Scratch::new(name, include_str!("../scripts/smoke.rs"));
+    scratch.manifest("2024", &format!("renamed = {{ package = \"aie\", {source} }}"));
+    // Offline, cargo clones not even a local repository.
+    succeed(Command::new(env!("CARGO")).args(["tree", "--quiet"]).current_dir(&scratch.directory));
+    scratch.run()
+}
+
+fn succeed(command: &mut Command) {
+    let output = command.output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+}
+
+#[test]
+fn by_path() {
+    assert_eq!(run("by_path", &format!("path = {ROOT:?}")), "22\n");
+}
+
+#[test]
+fn by_git_url() {
+    // A repository of the sources as they are now, committed or not.
+    let repository = Path::new(env!("CARGO_TARGET_TMPDIR")).join("aie.git");
+    _ = std::fs::remove_dir_all(&repository);
+    let git = |arguments: &[&str]| {
+        let mut git = Command::new("git");
+        git.args(["-c", "user.name=test", "-c", "user.email=test@example.com", "-c", "commit.gpgsign=false"]);
+        // With fixed dates, the same sources give the same commit, and cargo builds them once.
+        git.envs(["GIT_AUTHOR_DATE", "GIT_COMMITTER_DATE"].map(|name| (name, "2000-01-01T00:00:00Z")));
+        succeed(git.env("GIT_DIR", &repository).env("GIT_WORK_TREE", ROOT).current_dir(ROOT).args(arguments));
+    };
+    git(&["init"]);
+    git(&["add", "."]);
+    git(&["commit", "--message=snapshot"]);
+    assert_eq!(run("by_git_url", &format!("git = \"file://{}\"", repository.display())), "22\n");
+}
