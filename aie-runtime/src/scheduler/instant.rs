@@ -38,8 +38,8 @@ impl State {
         if !self.crew.is_empty() {
             return self.wake_posters_among_helpers();
         }
-        // The driver picks a thread next, and sorts out the heavy ones then.
-        let (threads, mut woken) = (&mut self.threads[..], 0);
+        // All go in the queue of light threads. Whoever picks from it sorts out the heavy ones.
+        let (threads, mut woken, mut any_heavy) = (&mut self.threads[..], 0, false);
         for &id in &self.posters {
             let thread = &mut threads[id.index()];
             thread.in_posters = false;
@@ -47,10 +47,14 @@ impl State {
                 thread.status = Status::Queued;
                 self.ready.push_woken(id);
                 woken += 1;
+                any_heavy = any_heavy || (thread.hint.is_heavy() && id != ThreadId::FIRST);
             }
         }
         self.movable += woken;
         self.posters.clear();
+        if any_heavy {
+            self.recruit();
+        }
     }
 
     #[cold]
