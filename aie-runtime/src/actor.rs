@@ -50,26 +50,32 @@ impl<A: ActorType> Actor<A> {
     #[doc(hidden)]
     #[inline]
     pub fn __send<Q: Request<A::Message>>(&self, request: Q, site: &'static Site) -> impl Future<Output = Q::Output> {
-        let (message, reply) = request.open();
-        send(&self.sender, message, reply, site)
+        send(&self.sender, || request.open(), site)
     }
 }
 
+/// The message is made at the first poll, so that it can go straight into the mailbox.
 #[inline]
 pub(crate) fn send<M, R>(
     sender: &Sender<M>,
-    message: M,
-    mut reply: Reply<R>,
+    open: impl FnOnce() -> (M, Reply<R>),
     site: &'static Site,
 ) -> impl Future<Output = R> {
-    let mut posting = Posting::new(message);
+    let (mut open, mut posting, mut reply) = (Some(open), Posting::default(), Reply::Immediate(None));
     let mut posted = false;
     operation(
         #[cfg_attr(not(debug_assertions), inline(always))]
         move |context: &Context| {
             if !posted {
-                let is_call = matches!(reply, Reply::Awaited(_));
-                ready!(sender.poll_post(context, &mut posting, site, is_call));
+                let message = open.take().map(
+                    #[cfg_attr(not(debug_assertions), inline(always))]
+                    |open| {
+                        let message;
+                        (message, reply) = open();
+                        message
+                    },
+                );
+                ready!(sender.poll_post(context, message, &mut posting, site, matches!(reply, Reply::Awaited(_))));
                 posted = true;
             }
             match &mut reply {

@@ -130,10 +130,10 @@ where
 async fn perform<M, Q: Request<M>>(sender: &Sender<M>, request: Q, site: &'static Site) -> Q::Output {
     let (message, reply) = request.open();
     if matches!(reply, Reply::Awaited(_)) {
-        return send(sender, message, reply, site).await;
+        return send(sender, || (message, reply), site).await;
     }
     let number = sender.next_number(site).await;
-    let output = send(sender, message, reply, site).await;
+    let output = send(sender, || (message, reply), site).await;
     sender.taken(number, site).await;
     instant_ends_well().await;
     output

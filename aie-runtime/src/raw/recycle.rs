@@ -7,6 +7,7 @@
 
 use std::alloc::{Layout, dealloc};
 use std::cell::Cell;
+use std::mem::MaybeUninit;
 use std::pin::Pin;
 use std::ptr;
 
@@ -87,10 +88,15 @@ pub(crate) fn during<T>(action: impl FnOnce() -> T) -> T {
 /// Like `Box::new`. The box may be dropped in the ordinary way too.
 #[inline(always)]
 pub(crate) fn boxed<T>(value: T) -> Box<T> {
+    Box::write(uninit(), value)
+}
+
+/// Like `Box::new_uninit`.
+#[inline(always)]
+pub(crate) fn uninit<T>() -> Box<MaybeUninit<T>> {
     let spare = class_of(Layout::new::<T>()).and_then(|class| SPARES.try_with(|spares| spares.take(class)).ok()?);
     // SAFETY: the block is from the global allocator, has the layout of `T`, and is ours alone.
-    let block = spare.map_or_else(Box::<T>::new_uninit, |block| unsafe { Box::from_raw(block.cast()) });
-    Box::write(block, value)
+    spare.map_or_else(Box::new_uninit, |block| unsafe { Box::from_raw(block.cast()) })
 }
 
 /// Like `drop`.

@@ -40,12 +40,13 @@ impl<T> Unpin for Shared<T> {}
 impl<T: std::panic::RefUnwindSafe> std::panic::UnwindSafe for Shared<T> {}
 
 impl<T> Shared<T> {
-    /// The first `N` handles of `value`.
-    #[inline]
-    pub(crate) fn new<const N: usize>(owner: ProgramId, value: T) -> [Self; N] {
+    /// The first `N` handles of a value. It is made after its block, so that it need not be copied.
+    #[inline(always)]
+    pub(crate) fn new<const N: usize>(owner: ProgramId, make: impl FnOnce() -> T) -> [Self; N] {
         assert!(owner != ProgramId::NONE, "{OUTSIDE_A_PROGRAM}");
-        let inner = Inner { holders: AtomicUsize::new(N), owner, tracker: Tracker::default(), value };
-        let inner = NonNull::from(Box::leak(recycle::boxed(inner)));
+        let block = recycle::uninit();
+        let inner = Inner { holders: AtomicUsize::new(N), owner, tracker: Tracker::default(), value: make() };
+        let inner = NonNull::from(Box::leak(Box::write(block, inner)));
         std::array::from_fn(|_| Self { inner, _owns: PhantomData })
     }
 

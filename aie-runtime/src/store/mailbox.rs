@@ -116,8 +116,7 @@ impl<T> Queue<T> {
 
     /// Puts a message of the current instant at the back, hidden from the reader.
     #[inline(always)]
-    fn stage(&mut self, context: &Context, posting: &mut Posting<T>) {
-        let Some(message) = posting.message.take() else { return };
+    fn stage(&mut self, context: &Context, message: T, posting: &mut Posting<T>) {
         let (index, instant) = (self.staged as u32, context.turn.instant.get());
         self.staged += 1;
         let (values, posts) = self.parts();
@@ -155,15 +154,16 @@ pub(super) fn id_of<T>(end: &Option<Arc<Channel<T>>>) -> MailboxId {
 
 /// How far a post has got.
 pub(crate) struct Posting<T> {
-    message: Option<T>,
+    /// The message, if the poster had to yield before it could stage it.
+    held: Option<T>,
     /// The first instant in which it is complete.
     done_in: u64,
 }
 
-impl<T> Posting<T> {
+impl<T> Default for Posting<T> {
     #[inline]
-    pub(crate) fn new(message: T) -> Self {
-        Self { message: Some(message), done_in: 0 }
+    fn default() -> Self {
+        Self { held: None, done_in: 0 }
     }
 }
 
@@ -178,25 +178,39 @@ impl<T> Sender<T> {
     #[doc(hidden)]
     #[inline]
     pub fn __set(&mut self, value: T, site: &'static Site) -> impl Future<Output = ()> {
-        let mut posting = Posting::new(value);
+        let (mut message, mut posting) = (Some(value), Posting::default());
         operation(
             #[cfg_attr(not(debug_assertions), inline(always))]
-            move |context| self.poll_post(context, &mut posting, site, false),
+            move |context| self.poll_post(context, message.take(), &mut posting, site, false),
         )
     }
 
-    /// Posts a message. `is_call` promises that the reader is an actor, and that the poster will
+    /// Posts `message`, which is given at the first poll only.
+    ///
+    /// `is_call` promises that the reader is an actor, and that the poster will
     /// do nothing but wait for its reply. The post may then be ready before the instant ends.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn poll_post(
         &self,
         context: &Context,
+        message: Option<T>,
         posting: &mut Posting<T>,
         site: &Site,
         is_call: bool,
     ) -> Poll<()> {
-        if posting.message.is_some() {
-            return self.stage(context, posting, site, is_call);
+        if let Some(message) = message {
+            if let Some(channel) = &self.channel
+                && let Some(mut queue) = context.short_way(&channel.queue)
+                && queue.posts.as_ref().is_some_and(|posts| !posts.as_they_arrive && !posts.are_due(context))
+            {
+                context.spend();
+                queue.stage(context, message, posting);
+                return wait_for_delivery(queue, context, is_call);
+            }
+            posting.held = Some(message);
+        }
+        if posting.held.is_some() {
+            return self.stage_the_long_way(context, posting, site, is_call);
         }
         if context.turn.instant.get() < posting.done_in {
             return context.wait(Wait::Instant);
@@ -207,27 +221,15 @@ impl<T> Sender<T> {
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn stage(&self, context: &Context, posting: &mut Posting<T>, site: &Site, is_call: bool) -> Poll<()> {
-        if let Some(channel) = &self.channel
-            && let Some(mut queue) = context.short_way(&channel.queue)
-            && queue.posts.as_ref().is_some_and(|posts| !posts.as_they_arrive && !posts.are_due(context))
-        {
-            context.spend();
-            queue.stage(context, posting);
-            return wait_for_delivery(queue, context, is_call);
-        }
-        self.stage_the_long_way(context, posting, site, is_call)
-    }
-
     #[inline(never)]
     fn stage_the_long_way(&self, context: &Context, posting: &mut Posting<T>, site: &Site, is_call: bool) -> Poll<()> {
         let (channel, mut queue) = ready!(Channel::begin(&self.channel, context, site));
+        let Some(message) = posting.held.take() else { return Poll::Ready(()) };
         if queue.parts().1.as_they_arrive {
-            return post_now(channel, queue, context, posting);
+            return post_now(channel, queue, context, message);
         }
         let delivered = channel.deliver(context, &mut queue);
-        queue.stage(context, posting);
+        queue.stage(context, message, posting);
         if delivered {
             channel.publish(context, queue);
             return context.wait(Wait::Instant);
@@ -287,16 +289,9 @@ fn wait_for_delivery<T>(mut queue: Guard<'_, Queue<T>>, context: &Context, is_ca
 }
 
 /// Completes a post without waiting for the instant's end.
-fn post_now<T>(
-    channel: &Channel<T>,
-    mut queue: Guard<'_, Queue<T>>,
-    context: &Context,
-    posting: &mut Posting<T>,
-) -> Poll<()> {
+fn post_now<T>(channel: &Channel<T>, mut queue: Guard<'_, Queue<T>>, context: &Context, message: T) -> Poll<()> {
     let (values, posts) = queue.parts();
-    if let Some(message) = posting.message.take() {
-        values.push(message);
-    }
+    values.push(message);
     posts.posted += 1;
     let held_back = values.len() >= MAX_RUN_AHEAD;
     if held_back {

@@ -46,8 +46,9 @@ struct Contents<T> {
 impl<T> SlotStore<T> {
     #[inline]
     fn new<const HOLDERS: usize>() -> [Shared<Self>; HOLDERS] {
-        let (program, contents) = (context::with(Context::program), Contents { value: None, reader: None });
-        Shared::new(program, Self { contents: Lock::new(program, contents), fate: Fate::default() })
+        let program = context::with(Context::program);
+        let contents = || Lock::new(program, Contents { value: None, reader: None });
+        Shared::new(program, || Self { contents: contents(), fate: Fate::default() })
     }
 
     /// Takes `value` and gives `true`, unless the slot is another program's.
