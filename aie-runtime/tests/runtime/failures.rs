@@ -111,3 +111,21 @@ fn an_end_of_another_program_fails_the_thread() {
         assert!(error.to_string().ends_with("`x` belongs to another program"), "{error}");
     }
 }
+
+#[test]
+fn once_the_right_to_read_is_taken_out_only_its_holder_decides_a_values_fate() {
+    let error = outcome(|| async {
+        let ((writer, reader), address) = (stream::<()>(1, X), Slot::new());
+        let pending = address.clone().pending();
+        spawn(here!(), async {
+            drain(reader).await;
+            fail_with("normal end").await;
+        });
+        spawn(here!(), async move {
+            address.__set(writer, X).await;
+            fail_with("writer").await;
+        });
+        spawn(here!(), async { drop(pending) });
+    });
+    assert!(error.unwrap_err().ends_with("normal end"));
+}
