@@ -25,4 +25,4 @@ for crate in aie aie-calculus aie-macros aie-runtime; do
     echo "$crate.path = \"$crate-$version\"" >> Cargo.toml
 done
 test "$(cargo run --quiet)" = 22
-echo "the packages work with $(rustc --version)"
+echo "the packages work with $("${RUSTC:-rustc}" --version)"

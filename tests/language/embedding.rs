@@ -189,3 +189,15 @@ fn rust_items_and_unusual_expressions_pass_through() {
     });
     assert_eq!(result, (27, 2, vec![98, 99], 1, 2, true, 2, 2..));
 }
+
+#[test]
+fn inside_rust_the_names_of_ends_are_rusts() {
+    use std::sync::mpsc::{Sender, channel};
+    let result = value(|| {
+        aie! {
+            let (sender, receiver) = channel();
+            rust { let own: Sender<u8> = sender; own.send(1).is_ok() && receiver.recv().is_ok() }
+        }
+    });
+    assert!(result);
+}

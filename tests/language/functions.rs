@@ -93,3 +93,37 @@ fn a_function_may_start_threads_with_its_arguments() {
     });
     assert_eq!(result, (1, 2));
 }
+
+#[test]
+fn an_end_under_a_wildcard_is_released_at_once() {
+    let result = value(|| {
+        aie! {
+            fn drain(_: Writer<u8>, input: Reader<u8>) -> Option<u8> { next(input) }
+            new s: stream u8;
+            new t: stream u8;
+            new ends: stream Writer<u8>;
+            set(ends, writer(t));
+            let mut last = Some(1);
+            for _ in ends { last = next(t); }
+            (drain(writer(s), reader(s)), last)
+        }
+    });
+    assert_eq!(result, (None, None));
+}
+
+#[test]
+fn a_chain_of_calls_in_one_thread_needs_no_send() {
+    let result = value(|| {
+        aie! {
+            fn a<T>(x: T) -> T { x }
+            fn b<T>(x: T) -> T { a(x) }
+            fn c<T>(x: T) -> T { b(x) }
+            fn d<T>(x: T) -> T { c(x) }
+            fn e<T>(x: T) -> T { d(x) }
+            fn f<T>(x: T) -> T { e(x) }
+            fn g<T>(x: T) -> T { f(x) }
+            *g(std::rc::Rc::new(1))
+        }
+    });
+    assert_eq!(result, 1);
+}

@@ -9,6 +9,7 @@ mod embedding;
 mod failures;
 mod functions;
 mod hygiene;
+mod returning;
 mod running;
 mod serving;
 mod streams;

@@ -15,8 +15,9 @@ fn a_thousand_statements_and_five_hundred_threads_run() {
         format!("let v0 = 0_u64; {} v334", each(334, "new x@: u64; set(x@, v@ + 1); let v^ = get(x@);")),
         format!("{} {} set(x0, 0); get(x500)", each(501, "new x@: u64;"), each(500, "spawn set(x^, get(x@) + 1);")),
         format!("new s: stream u8; let all = join({} set(s, 1)); set(s, 2); all.59 + get(s) + get(s)", each(60, "@,")),
+        format!("fn f0() -> u8 {{ 0 }} {} join(f100(), 1)", each(100, "fn f^() -> u8 { f@() + 1 }")),
     ];
-    assert_eq!(crate_of("large", &programs).run(), "1000 334 500 62 ");
+    assert_eq!(crate_of("large", &programs).run(), "1000 334 500 62 (100, 1) ");
 }
 
 /// Each line is something that the cuts between the pieces of a long body must not disturb.

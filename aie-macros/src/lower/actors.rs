@@ -198,7 +198,7 @@ impl Lowering<'_> {
         });
         let is_lint = |attribute: &&Range| tokens.spelling(attribute.start + 2) != "doc";
         let lints = self.attributes(&function.attributes.iter().filter(is_lint).copied().collect::<Vec<_>>());
-        let (result, body) = (function.result.as_ref().map(|result| self.ty(result)), self.term(&function.body));
+        let result = function.result.as_ref().map(|result| self.ty(result));
         let (reply, answer) = match result {
             Some(_) => (
                 Some(quote_spanned!(span=> __aie_reply)),
@@ -207,15 +207,22 @@ impl Lowering<'_> {
             None => (None, None),
         };
         let result = result.unwrap_or_else(|| quote_spanned!(span=> ()));
-        // A way out that is never taken: the reply is not unreachable code, even after a body that only panics.
-        quote_spanned!(span=> #lints ::core::option::Option::Some(#message::#variant(#(#values,)* #reply)) => {
-            __aie_inbox.handling(#site);
-            let __aie_value: #result = '__aie_handler: {
+        let value = if !self.is_sketch && (self.hides_return(&function.body) || self.may_hide_return(&function.body)) {
+            let body = self.catching_returns(&function.body, Some(result.clone()));
+            quote_spanned!(span=> { #this async { #parameters #body }.await })
+        } else {
+            let body = self.term(&function.body);
+            // A way out that is never taken: the reply is not unreachable code, even after a body that only panics.
+            quote_spanned!(span=> '__aie_handler: {
                 if let ::core::option::Option::Some(__aie_value) = ::core::option::Option::None {
                     break '__aie_handler __aie_value;
                 }
                 #parameters #this #body
-            };
+            })
+        };
+        quote_spanned!(span=> #lints ::core::option::Option::Some(#message::#variant(#(#values,)* #reply)) => {
+            __aie_inbox.handling(#site);
+            let __aie_value: #result = #value;
             #answer
         })
     }

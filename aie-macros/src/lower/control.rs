@@ -106,7 +106,7 @@ impl Lowering<'_> {
         quote_spanned!(span=> {
             #temporary
             #(#label:)* while let ::core::option::Option::Some(__aie_item) = #reader.__next(#site).await {
-                let #pattern = __aie_item;
+                let #pattern = { __aie_item };
                 #turn
             }
         })

@@ -5,12 +5,20 @@ use aie_calculus::check::Shape;
 use aie_calculus::syntax::{EndKind, Position};
 use aie_calculus::term::{Hole, HoleKind, RustForm, StatementKind, Term, TermKind};
 use aie_calculus::tokens::{Mark, Range, TokenId, TokenKind};
-use proc_macro2::{Delimiter, Group, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
 use quote::{ToTokens, quote_spanned};
 use std::collections::HashMap;
 
 /// What stands instead of the tokens from some token up to another.
 pub(super) type Replacements = HashMap<TokenId, (TokenStream, TokenId)>;
+
+/// A term in a macro's input, which is evaluated before the macro.
+pub(super) struct Operand {
+    name: Ident,
+    value: TokenStream,
+    /// Whether it may borrow from its own temporaries, which must then outlive the macro.
+    may_borrow: bool,
+}
 
 impl Lowering<'_> {
     pub fn copy(&self, range: Range) -> TokenStream {
@@ -68,17 +76,41 @@ impl Lowering<'_> {
         let is_qualified = spelling(token.wrapping_sub(1)) == ":" && spelling(token.wrapping_sub(2)) == ":";
         spelling(token + 1) == "<"
             && !is_qualified
+            && !self.is_enclosed
             && (spelling(token) == "Actor" || EndKind::named(spelling(token)).is_some())
     }
 
     pub fn rust(&mut self, range: Range, form: RustForm, holes: &[Hole]) -> TokenStream {
-        if !matches!(form, RustForm::Macro | RustForm::Panic) || self.hoisted.is_some() {
+        if !matches!(form, RustForm::Macro | RustForm::Panic) || self.hoisted.is_some() || self.is_all_rust(holes) {
             return self.fill(range, holes);
         }
         self.hoisted = Some(Vec::new());
         let call = self.fill(range, holes);
         let operands = self.hoisted.take().unwrap_or_default();
-        if operands.is_empty() { call } else { quote_spanned!(self.at(range.start)=> ({ #(#operands)* #call })) }
+        if operands.is_empty() {
+            return call;
+        }
+        let span = self.at(range.start);
+        let bind = |rest, Operand { name, value, may_borrow }| match may_borrow {
+            true => quote_spanned!(span=> match #value { #name => { #rest } }),
+            false => quote_spanned!(span=> let #name = #value; #rest),
+        };
+        let call = operands.into_iter().rfold(call, bind);
+        quote_spanned!(span=> ({ #call }))
+    }
+
+    /// Whether `holes` need nothing of the calculus. A jump, or a `?` that returns, then stays in its place, as in Rust.
+    fn is_all_rust(&self, holes: &[Hole]) -> bool {
+        let mut is_rust = true;
+        for operand in holes.iter().filter_map(Hole::operand) {
+            operand.walk(&mut |term| {
+                is_rust &= self.is_rust(term)
+                    || self.is_shared_with_rust(term)
+                    || matches!(term.kind, TermKind::Try { returns: true, .. } | TermKind::Return(_))
+                    || matches!(term.kind, TermKind::Break { .. } | TermKind::Continue { .. });
+            });
+        }
+        is_rust
     }
 
     fn fill(&mut self, range: Range, holes: &[Hole]) -> TokenStream {
@@ -108,7 +140,9 @@ impl Lowering<'_> {
             HoleKind::Operand(term) => self.grouped(term),
             HoleKind::Enclosed { holes, .. } => {
                 let clones = self.clones(&self.checked.ownership.rust_captures(hole.range));
+                let outer = std::mem::replace(&mut self.is_enclosed, true);
                 let enclosed = self.fill(hole.range, holes);
+                self.is_enclosed = outer;
                 if clones.is_empty() { enclosed } else { quote_spanned!(span=> ({ #clones #enclosed })) }
             }
         })
@@ -141,7 +175,7 @@ impl Lowering<'_> {
         if !is_pure {
             let span = self.at(term.range.start);
             let name = local(&format!("operand{}", term.id), span);
-            operands.push(quote_spanned!(span=> let #name = #value;));
+            operands.push(Operand { name: name.clone(), value, may_borrow: matches!(term.kind, TermKind::Try { .. }) });
             value = name.into_token_stream();
         }
         self.hoisted = Some(operands);

@@ -4,7 +4,7 @@ use super::types::Lifetimes;
 use super::{Exit, Frame, Lowering, local};
 use aie_calculus::check::{Callable, Shape};
 use aie_calculus::program::{Function, FunctionId};
-use aie_calculus::syntax::{Header, Type};
+use aie_calculus::syntax::{Header, Type, TypeKind};
 use aie_calculus::term::{Parameter, Term};
 use aie_calculus::tokens::Range;
 use proc_macro2::{Ident, Span, TokenStream};
@@ -12,6 +12,9 @@ use quote::{quote, quote_spanned};
 
 /// One future holds those that it calls, and rustc follows such a nest only so deep.
 const LONGEST_INLINE_CHAIN: usize = 6;
+
+/// Its proof that a future is `Send` goes through boxes, so a longer chain has links that declare it.
+const LONGEST_INFERRED_CHAIN: usize = 3 * LONGEST_INLINE_CHAIN;
 
 impl Lowering<'_> {
     pub fn closure(
@@ -118,7 +121,7 @@ impl Lowering<'_> {
         let (name, generics) =
             (self.copy(Range::at(call.start)), generics.map(|generics| self.copy(generics)).into_iter());
         let future = quote_spanned!(span=> #name #(::#generics)* (#scope #bound #(#arguments),*));
-        if (is_recursive && self.frame.is_inline) || ends_chain(callable) {
+        if (is_recursive && self.frame.is_inline) || ends_chain(callable, LONGEST_INLINE_CHAIN) {
             quote_spanned!(span=> #rt::Box::pin(#future).await)
         } else {
             quote_spanned!(span=> #future.await)
@@ -137,8 +140,9 @@ impl Lowering<'_> {
         let (generics, predicates) = self.generics(&function.header, environment.as_ref(), environment.as_ref());
         let scope = has_scope.then(|| quote_spanned!(span=> __aie_scope: #rt::Scope<#environment>,));
         let bound = callable.is_measured.then(|| quote_spanned!(span=> __aie_bound: #rt::Bound,));
-        let parameters = function.parameters.iter().map(|Parameter { pattern, ty }| {
-            let (pattern, ty) = (self.pattern(pattern), ty.iter().map(|ty| self.type_with(ty, &lifetimes)));
+        let parameters = function.parameters.iter().map(|parameter @ Parameter { pattern, ty }| {
+            let pattern = self.ignored(parameter).map_or_else(|| self.pattern(pattern), |name| quote!(#name));
+            let ty = ty.iter().map(|ty| self.type_with(ty, &lifetimes));
             quote_spanned!(span=> #pattern #(: #ty)*)
         });
         let (attributes, name) = (self.attributes(&function.attributes), self.copy(Range::at(function.header.name)));
@@ -157,7 +161,8 @@ impl Lowering<'_> {
         let body = self.in_frame(frame, |lowering| lowering.function_body(function, callable, span));
         // rustc cannot infer that a future is `Send` while that depends on itself, so there it is declared.
         if !self.is_local()
-            && (ends_chain(callable) || callable.is_recursive && (callable.starts_threads || callable.makes_closures))
+            && (ends_chain(callable, LONGEST_INFERRED_CHAIN)
+                || callable.is_recursive && (callable.starts_threads || callable.makes_closures))
         {
             quote_spanned!(span=>
                 #attributes #signature -> impl ::core::future::Future<Output = #result> + ::core::marker::Send #predicates {
@@ -179,7 +184,16 @@ impl Lowering<'_> {
         };
         let lowered = function.measure.as_ref().map(|measure| self.lowered_bound(&bound, measure)).into_iter();
         let body = self.term(&function.body);
-        quote_spanned!(span=> #rebind #(let __aie_bound = #lowered;)* #body)
+        let ignored = function.parameters.iter().filter_map(|parameter| self.ignored(parameter));
+        quote_spanned!(span=> #(#rt::discard(#ignored);)* #rebind #(let __aie_bound = #lowered;)* #body)
+    }
+
+    /// A name for a `_` that may hold a right, to release it by: Rust would keep it until the function returns.
+    fn ignored(&self, Parameter { pattern, ty }: &Parameter) -> Option<Ident> {
+        let token = pattern.range.start;
+        let is_rust = ty.as_ref().is_none_or(|ty| matches!(ty.kind, TypeKind::Rust | TypeKind::Inferred));
+        (self.program.tokens.spelling(token) == "_" && !is_rust)
+            .then(|| local(&format!("ignored{token}"), self.at(token)))
     }
 
     /// The lifetime parameter that `function` gets, if any, and what its signature leaves out.
@@ -228,8 +242,8 @@ impl Lowering<'_> {
     }
 }
 
-fn ends_chain(callable: Callable) -> bool {
-    callable.height % LONGEST_INLINE_CHAIN == LONGEST_INLINE_CHAIN - 1
+fn ends_chain(callable: Callable, length: usize) -> bool {
+    callable.height % length == length - 1
 }
 
 pub(super) fn argument_names(count: usize, span: Span) -> Vec<Ident> {

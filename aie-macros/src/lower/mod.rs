@@ -8,6 +8,7 @@ mod control;
 mod embedded;
 mod foreign;
 mod functions;
+mod hidden_returns;
 mod pieces;
 mod sketch;
 mod statements;
@@ -39,8 +40,10 @@ struct Lowering<'a> {
     /// Whether a stored closure can keep its own store alive.
     has_store_cycles: bool,
     frame: Frame,
+    /// Whether this is inside a Rust closure or block, where every name is Rust's.
+    is_enclosed: bool,
     /// Inside a macro's input: the operands that are evaluated before the macro.
-    hoisted: Option<Vec<TokenStream>>,
+    hoisted: Option<Vec<embedded::Operand>>,
 }
 
 /// What the code being generated is inside.
@@ -84,6 +87,7 @@ impl<'a> Lowering<'a> {
             is_renamed: variables::renamed(checked),
             has_store_cycles: stores::may_form_cycles(checked),
             frame: Frame::default(),
+            is_enclosed: false,
             hoisted: None,
         }
     }

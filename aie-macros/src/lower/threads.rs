@@ -40,6 +40,10 @@ impl Lowering<'_> {
         let span = self.at(place.start);
         let (starter, site, capture) = (self.starter(starter, span), self.thread_site(place, ""), self.capture(thread));
         let body = self.in_frame(Frame { exit, is_inline: false, result: None, ..self.frame.clone() }, |lowering| {
+            if matches!(lowering.frame.exit, Exit::GiveBack(_)) && lowering.hides_return(thread) {
+                let body = lowering.catching_returns(thread, None);
+                return lowering.output(&quote_spanned!(span=> async { #body }.await), span);
+            }
             let body = lowering.term(thread);
             if thread.diverges() { body } else { lowering.output(&body, span) }
         });
