@@ -243,7 +243,7 @@ macro_rules! debug_as_display {
 
 debug_as_display!(StuckReport, BlockedThread, Panic, Failure, Overflow);
 
-/// Two schedules on which a program had different outcomes, found by [`explore`](crate::explore).
+/// Two schedules on which a program had different outcomes, found by [`explore`](crate::explore()).
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Disagreement {
     pub(crate) seeds: (u64, u64),

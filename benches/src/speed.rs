@@ -5,7 +5,7 @@ use crate::peers::{CLIENTS, RING, tasks};
 use crate::programs;
 use crate::workloads::{Peer, Workload, peers};
 
-const ROUNDS: usize = 15;
+const ROUNDS: usize = 11;
 const SCALING_ROUNDS: usize = 5;
 
 /// If tokio's heavy jobs gain less than this from a second worker, the machine was busy.
@@ -32,6 +32,8 @@ fn compare_on(runtimes: &Runtimes, workload: &Workload) {
             Some(Peer::OnTokio(run)) => as_task(&runtimes.two_workers, run(size)),
             Some(Peer::OnItsOwn(run)) => run(size),
         };
+        // The allocator tidies up after a run during the next, so each variant must follow itself.
+        run();
         seconds(checksum, run) * 1e9 / operations as f64
     });
 
@@ -40,18 +42,26 @@ fn compare_on(runtimes: &Runtimes, workload: &Workload) {
         let ratio = tokio[flavour] / aie[flavour];
         format!("{ratio:.2}{}", verdict(ratio >= targets[flavour]))
     });
-    let others: Vec<_> = peers.iter().zip(&medians[4..]).map(|((name, _), time)| format!("{name} {time:.0}")).collect();
+    let others: Vec<_> =
+        peers.iter().zip(&medians[4..]).map(|((name, _), time)| format!("{name} {}", shown(*time))).collect();
     println!(
-        "| {title} | {} | {} / {} | {:.1} / {:.1} | {:.0} / {:.0} | {} |",
+        "| {title} | {} | {} / {} | {} / {} | {} / {} | {} |",
         ratios.join(" / "),
         targets[0],
         targets[1],
-        aie[0],
-        aie[1],
-        tokio[0],
-        tokio[1],
+        shown(aie[0]),
+        shown(aie[1]),
+        shown(tokio[0]),
+        shown(tokio[1]),
         others.join(", ")
     );
+}
+
+fn shown(nanoseconds: f64) -> String {
+    match nanoseconds {
+        1e6.. => format!("{:.2} ms", nanoseconds / 1e6),
+        _ => format!("{nanoseconds:.0}"),
+    }
 }
 
 fn gain_from_second_worker(runtimes: &Runtimes) -> f64 {

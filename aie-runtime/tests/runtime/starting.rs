@@ -119,7 +119,7 @@ fn endless_hand_offs_and_forks_let_other_threads_move() {
             fail_with("had a turn").await;
         });
         loop {
-            ping.__set((), X).await;
+            ping.__set(0, X).await;
             ponged.__get(X).await;
         }
     });
