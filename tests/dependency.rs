@@ -45,3 +45,30 @@ fn by_git_url() {
     git(&["commit", "--message=snapshot"]);
     assert_eq!(run("by_git_url", &format!("git = \"file://{}\"", repository.display())), "22\n");
 }
+
+#[test]
+fn an_actor_of_another_crate_is_started_called_and_served() {
+    let main = "fn main() -> Result<(), aie::Error> {
+        let program = aie::aie! { new account = bank::Account(1); account.deposit(2); account };
+        tokio::runtime::Runtime::new().unwrap().block_on(async {
+            let account: aie::Handle<bank::Account> = program.start().await?;
+            account.deposit(4).await?;
+            print!(\"{}\", account.total().await?);
+            Ok(())
+        })
+    }";
+    let scratch = Scratch::new("across_crates", main);
+    scratch.manifest("2021", &format!("aie.path = {ROOT:?}\nbank.path = \"bank\"\ntokio = \"1\""));
+    let renamed = format!("dependencies.renamed = {{ package = \"aie\", path = {ROOT:?} }}");
+    scratch.write("bank/Cargo.toml", &format!("package = {{ name = \"bank\", edition = \"2024\" }}\n{renamed}"));
+    scratch.write(
+        "bank/src/lib.rs",
+        "renamed::aie! {
+            pub actor Account(balance: i64) {
+                fn deposit(amount: i64) { balance += amount; }
+                fn total() -> i64 { balance }
+            }
+        }",
+    );
+    assert_eq!(scratch.run(), "7");
+}
