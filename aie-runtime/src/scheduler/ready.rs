@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::state::Status;
 use super::weight::{LIGHT, UNPROVEN};
 use super::{Origin, State, ThreadId, Weight};
+use crate::context::Wait;
 use crate::ring::Ring;
 
 /// Beyond this many unstarted threads, `spawn` runs a light thread itself, to bound memory.
@@ -23,9 +24,13 @@ pub(super) struct Ready {
     unstarted: VecDeque<ThreadId>,
     /// For helpers only.
     heavy: VecDeque<ThreadId>,
+    /// Likewise, those that a heavy thread started, or woke from a join. Taking the newest runs a
+    /// tree of forks depth first, on data that is still in the cache.
+    forked: VecDeque<ThreadId>,
     /// The first thread is ready, and set aside where no helper will take it.
     pub(super) first: bool,
     picks: u32,
+    heavy_picks: u32,
 }
 
 impl Ready {
@@ -35,7 +40,22 @@ impl Ready {
 
     /// How many threads a helper could take.
     fn len(&self) -> usize {
-        self.woken.len() + self.unstarted.len() + self.heavy.len()
+        self.woken.len() + self.unstarted.len() + self.heavy.len() + self.forked.len()
+    }
+
+    fn pop_heavy(&mut self) -> Option<ThreadId> {
+        if self.forked.is_empty() {
+            return self.heavy.pop_front();
+        }
+        // Now and then the preference is turned round, so that no thread waits for ever.
+        self.heavy_picks = self.heavy_picks.wrapping_add(1);
+        if self.heavy_picks.is_multiple_of(4096) {
+            self.forked.pop_front()
+        } else if self.heavy_picks.is_multiple_of(4) {
+            self.heavy.pop_front().or_else(|| self.forked.pop_back())
+        } else {
+            self.forked.pop_back()
+        }
     }
 
     #[inline(always)]
@@ -101,7 +121,8 @@ impl State {
                 self.set_first_aside();
             }
         } else if self.is_heavy(id) {
-            self.enqueue_heavy(id);
+            let joined = by_heavy && matches!(self.thread(id).wait, Wait::Join);
+            self.enqueue_heavy(id, joined);
         } else {
             self.ready.woken.push(id);
             if by_heavy {
@@ -120,7 +141,7 @@ impl State {
         } else if self.seeded {
             self.ready.woken.push(id);
         } else if self.is_heavy(id) {
-            self.enqueue_heavy(id);
+            self.enqueue_heavy(id, by_heavy);
         } else if may_refuse && self.ready.unstarted.len() >= MAX_UNSTARTED {
             return false;
         } else {
@@ -133,8 +154,9 @@ impl State {
     }
 
     #[cold]
-    fn enqueue_heavy(&mut self, id: ThreadId) {
-        self.ready.heavy.push_back(id);
+    fn enqueue_heavy(&mut self, id: ThreadId, forked: bool) {
+        let queue = if forked { &mut self.ready.forked } else { &mut self.ready.heavy };
+        queue.push_back(id);
         self.recruit();
     }
 
@@ -221,7 +243,7 @@ impl State {
                 return Some((id, heavy));
             }
             // Its site has turned heavy since it was queued.
-            self.enqueue_heavy(id);
+            self.enqueue_heavy(id, false);
             if self.ready.heavy.len() >= MAX_HANDED_OVER {
                 break;
             }
@@ -229,7 +251,7 @@ impl State {
         if self.crew.can_have_helpers() {
             return None;
         }
-        self.ready.heavy.pop_front().map(|id| (id, false))
+        self.ready.pop_heavy().map(|id| (id, false))
     }
 
     #[cold]
@@ -252,7 +274,7 @@ impl State {
         }
         let mut picked = None;
         while picked.is_none()
-            && let Some(id) = self.ready.heavy.pop_front()
+            && let Some(id) = self.ready.pop_heavy()
         {
             let heavy = self.is_heavy(id);
             if heavy || !heavy_only {
