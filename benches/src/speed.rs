@@ -59,7 +59,7 @@ fn compare_on(runtimes: &Runtimes, workload: &Workload) {
 
 fn shown(nanoseconds: f64) -> String {
     match nanoseconds {
-        1e6.. => format!("{:.2} ms", nanoseconds / 1e6),
+        1e5.. => format!("{:.2} ms", nanoseconds / 1e6),
         _ => format!("{nanoseconds:.0}"),
     }
 }

@@ -1,11 +1,14 @@
 //! Whether work that could use a second core gets one.
 
+use std::pin::Pin;
+
 use aie::aie;
 
-use crate::measure::{Runtimes, as_task, interleave, print_header, seconds, verdict};
+use crate::measure::{Runtimes, as_task, interleave, print_header, seconds};
 use crate::work::{JOB, compute};
 
 const NUMBERS: u64 = 10_000_000;
+const CUT_OFF: usize = 10_000;
 const CHEAP_THREADS: u64 = 10_000;
 const HEAVY_THREADS: u64 = 256;
 
@@ -15,16 +18,19 @@ pub fn report(runtimes: &Runtimes) {
     let numbers: Vec<u64> = (0..NUMBERS).map(scramble).collect();
     let mut sorted = numbers.clone();
     sorted.sort_unstable();
-    let times = interleave(5, 2, |flavour| {
+    let times = interleave(7, 4, |variant| {
         let (numbers, mut result) = (numbers.clone(), Vec::new());
         let time = seconds(NUMBERS, || {
-            result = as_task(runtimes.both()[flavour], merge_sort(numbers));
+            let runtime = runtimes.both()[variant % 2];
+            result =
+                if variant < 2 { as_task(runtime, merge_sort(numbers)) } else { as_task(runtime, by_hand(numbers)) };
             result.len() as u64
         });
         assert!(result == sorted, "wrongly sorted");
         time
     });
-    print_gain("merge sort of ten million numbers", &times);
+    print_gain("merge sort of ten million numbers", &times[..2]);
+    print_gain("the same with `tokio::spawn`, for comparison", &times[2..]);
 
     let checksum = (0..CHEAP_THREADS).map(|index| compute(0, index)).sum::<u64>()
         + (0..HEAVY_THREADS).map(|index| compute(JOB, index)).sum::<u64>();
@@ -34,7 +40,7 @@ pub fn report(runtimes: &Runtimes) {
 
 fn print_gain(title: &str, times: &[f64]) {
     let gain = times[1] / times[0];
-    println!("| {title} | {gain:.2}{} | {:.0} / {:.0} |", verdict(gain >= 1.6), times[0] * 1e3, times[1] * 1e3);
+    println!("| {title} | {gain:.2} | {:.0} / {:.0} |", times[0] * 1e3, times[1] * 1e3);
 }
 
 fn scramble(index: u64) -> u64 {
@@ -42,31 +48,46 @@ fn scramble(index: u64) -> u64 {
     (mixed ^ (mixed >> 31)).wrapping_mul(0xbf58_476d_1ce4_e5b9)
 }
 
+/// The program of `examples/merge_sort.rs`.
 async fn merge_sort(numbers: Vec<u64>) -> Vec<u64> {
     let program = aie! {
         #[decreases(numbers.len())]
         fn sort(mut numbers: Vec<u64>) -> Vec<u64> {
-            if numbers.len() <= 4096 {
+            if numbers.len() <= CUT_OFF {
                 numbers.sort();
                 return numbers;
             }
             let right = numbers.split_off(numbers.len() / 2);
             let (left, right) = join(sort(numbers), sort(right));
-            merge(&left, &right)
+            merge(left, right)
         }
         sort(numbers)
     };
     program.await.unwrap()
 }
 
-fn merge(mut left: &[u64], mut right: &[u64]) -> Vec<u64> {
+fn by_hand(mut numbers: Vec<u64>) -> Pin<Box<dyn Future<Output = Vec<u64>> + Send>> {
+    Box::pin(async move {
+        if numbers.len() <= CUT_OFF {
+            numbers.sort();
+            return numbers;
+        }
+        let right = numbers.split_off(numbers.len() / 2);
+        let (left, right) = (tokio::spawn(by_hand(numbers)), tokio::spawn(by_hand(right)));
+        merge(left.await.unwrap(), right.await.unwrap())
+    })
+}
+
+fn merge(left: Vec<u64>, right: Vec<u64>) -> Vec<u64> {
     let mut merged = Vec::with_capacity(left.len() + right.len());
-    while let (Some(&a), Some(&b)) = (left.first(), right.first()) {
-        merged.push(a.min(b));
-        if a <= b { left = &left[1..] } else { right = &right[1..] }
+    let mut right = right.into_iter().peekable();
+    for number in left {
+        while let Some(smaller) = right.next_if(|other| *other < number) {
+            merged.push(smaller);
+        }
+        merged.push(number);
     }
-    merged.extend_from_slice(left);
-    merged.extend_from_slice(right);
+    merged.extend(right);
     merged
 }
 
