@@ -21,7 +21,7 @@ mod usage;
 pub use calls::Callable;
 pub use effects::{Effects, Judgement, RegionJudgement, Traffic};
 pub use foreign::ForeignUse;
-pub use ownership::{Captures, Discipline, Ownership, Point};
+pub use ownership::{Captures, Discipline, Ownership, Point, free_variables};
 pub use types::{ActorCall, Shape, Shapes};
 
 use crate::diagnostic::Diagnostic;

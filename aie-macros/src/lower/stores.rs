@@ -3,7 +3,7 @@
 use super::Lowering;
 use super::types::Lifetimes;
 use aie_calculus::Checked;
-use aie_calculus::check::Shape;
+use aie_calculus::check::{Shape, free_variables};
 use aie_calculus::program::{ChannelId, Count, RegionId, VariableId};
 use aie_calculus::syntax::Type;
 use aie_calculus::term::{RustForm, Term, TermKind};
@@ -23,13 +23,9 @@ pub(super) fn may_form_cycles(checked: &Checked) -> bool {
     for body in program.bodies().filter(|_| stores_functions) {
         body.walk(&mut |term| {
             if !found && matches!(term.kind, TermKind::Closure { .. }) {
-                let captured = term
-                    .mentions()
-                    .into_iter()
-                    .filter(|&(variable, _)| !term.range.contains(program.variables[variable].name));
-                found = captured
-                    .into_iter()
-                    .any(|(variable, _)| !matches!(checked.shapes.of_variable(variable), Shape::Data(_)));
+                found = free_variables(term, program)
+                    .into_keys()
+                    .any(|variable| !matches!(checked.shapes.of_variable(variable), Shape::Data(_)));
             }
         });
     }

@@ -133,7 +133,7 @@ pub(super) fn analyse(program: &Program, shapes: &Shapes, diagnostics: &mut Vec<
 }
 
 /// The variables that `term` names and does not bind, each with the first place where it does.
-pub(super) fn free_variables(term: &Term, program: &Program) -> BTreeMap<VariableId, Range> {
+pub fn free_variables(term: &Term, program: &Program) -> BTreeMap<VariableId, Range> {
     let mut free = BTreeMap::new();
     for (variable, range) in term.mentions() {
         if !term.range.contains(program.variables[variable].name) {
