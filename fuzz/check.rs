@@ -2,25 +2,13 @@
 
 #![no_main]
 
-// A proc-macro crate exports only macros, so its modules are built again here.
-#[path = "../aie-macros/src/editor.rs"]
-#[expect(dead_code, reason = "nothing here asks which process it is in")]
-mod editor;
-#[path = "../aie-macros/src/lower/mod.rs"]
-mod lower;
-#[path = "../aie-macros/src/refuse.rs"]
-mod refuse;
-
 use proc_macro2::TokenStream;
 
 libfuzzer_sys::fuzz_target!(|source: &str| {
     if let Ok(tokens) = balanced(source).parse::<TokenStream>() {
         let krate = quote::quote!(aie);
-        let expansion = match aie_calculus::check(tokens.clone()) {
-            Ok(checked) => lower::lower(&checked, &krate),
-            Err(_) => editor::expand(tokens, &krate),
-        };
-        assert!(!expansion.is_empty());
+        assert!(!aie_codegen::expand(tokens.clone(), &krate).is_empty());
+        aie_codegen::expand_for_editor(tokens, &krate);
     }
     // Outside a macro, proc-macro2 keeps every source text for its spans.
     proc_macro2::extra::invalidate_current_thread_spans();

@@ -7,7 +7,7 @@ root=$(cd "$(dirname "$0")/.." && pwd)
 outside=$(mktemp -d)
 trap 'rm -rf "$outside"' EXIT
 
-(cd "$root" && cargo package --workspace --target-dir target "$@")
+(cd "$root" && cargo package --workspace --exclude aie-reference --target-dir target "$@")
 version=$(sed -n 's/^version = "\(.*\)"/\1/p' "$root/Cargo.toml")
 
 cd "$outside"
@@ -18,7 +18,7 @@ package = { name = "outside", edition = "2024" }
 dependencies.renamed = { package = "aie", version = "=$version" }
 [patch.crates-io]
 MANIFEST
-for crate in aie aie-calculus aie-macros aie-runtime; do
+for crate in aie aie-calculus aie-codegen aie-macros aie-runtime; do
     tar -xzf "$root/target/package/$crate-$version.crate"
     test -s "$crate-$version/LICENSE-MIT"
     test -s "$crate-$version/LICENSE-APACHE"

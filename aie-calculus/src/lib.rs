@@ -19,8 +19,6 @@ mod graph;
 pub mod limits;
 mod outline;
 pub mod program;
-#[cfg(feature = "reference")]
-pub mod reference;
 mod resolve;
 pub mod syntax;
 pub mod term;
@@ -29,7 +27,7 @@ pub mod tokens;
 pub use check::Checked;
 pub use diagnostic::{Class, Error, Refusals, Warning};
 
-use diagnostic::Diagnostic;
+use diagnostic::{Diagnostic, Problem};
 use proc_macro2::TokenStream;
 use tokens::Tokens;
 
@@ -73,6 +71,18 @@ pub fn check(input: TokenStream) -> Result<Checked, Rejection> {
         }
         Err(program) => Err(reject(diagnostics, &program.tokens, program.only_declares)),
     }
+}
+
+/// The program with its names resolved and nothing checked, if it parses.
+///
+/// Mistakes that leave a whole tree behind, such as a loop without a measure, are let through.
+pub fn resolved(input: TokenStream) -> Option<program::Program> {
+    let mut tokens = Tokens::new(input);
+    let source = syntax::parse(&mut tokens).ok()?;
+    let mut mistakes = Vec::new();
+    let program = resolve::resolve(tokens, &source, &mut mistakes);
+    let loses_text = |problem: &Problem| problem.loses_source() || matches!(problem, Problem::NotAUsage);
+    (!mistakes.iter().any(|mistake| loses_text(&mistake.problem))).then_some(program)
 }
 
 fn reject(diagnostics: Vec<Diagnostic>, tokens: &Tokens, only_declares: bool) -> Rejection {

@@ -1,27 +1,23 @@
-//! The macro behind [aie](https://docs.rs/aie): checks a program, and lowers it to async Rust.
+//! The macro behind [aie](https://docs.rs/aie).
 //!
 //! This crate is a part of `aie`, and its interface changes with it. Programs depend on `aie`.
 
-mod editor;
-mod lower;
-mod refuse;
-
-use proc_macro2::{TokenStream, TokenTree};
+use proc_macro::{TokenStream, TokenTree};
 
 /// `compile! { [$crate] program }`, which is what `aie!` expands to.
 #[proc_macro]
-pub fn compile(input: proc_macro::TokenStream) -> proc_macro::TokenStream {
-    let mut input = TokenStream::from(input).into_iter();
+pub fn compile(input: TokenStream) -> TokenStream {
+    let mut input = input.into_iter();
     let krate = match input.next() {
         Some(TokenTree::Group(path)) => path.stream(),
         _ => TokenStream::new(),
     };
-    if editor::is_host() {
-        return editor::expand(input.collect(), &krate).into();
-    }
-    match aie_calculus::check(input.collect()) {
-        Ok(checked) => lower::lower(&checked, &krate),
-        Err(rejection) => refuse::refuse(&rejection),
-    }
-    .into()
+    let expand = if is_in_editor() { aie_codegen::expand_for_editor } else { aie_codegen::expand };
+    expand(input.collect::<TokenStream>().into(), &krate.into()).into()
+}
+
+/// Whether this process is rust-analyzer's macro server. Any other gets the expansion that runs.
+fn is_in_editor() -> bool {
+    let executable = std::env::current_exe().unwrap_or_default();
+    executable.file_name().is_some_and(|name| name.to_string_lossy().starts_with("rust-analyzer"))
 }

@@ -6,9 +6,9 @@
 mod corners;
 mod scratch;
 
-use aie_calculus::reference::language::{self, Machine, Slip};
-use aie_calculus::reference::paper::{self, Aim, Annotations, NormalForm, Style, System};
-use aie_calculus::reference::{Bounds, Choices, State, explore};
+use aie_reference::language::{self, Machine, Slip};
+use aie_reference::paper::{self, Aim, Annotations, NormalForm, Style, System};
+use aie_reference::{Bounds, Choices, State, explore};
 
 /// An accepted program, and every outcome that it may have.
 struct Case {

@@ -5,9 +5,9 @@
 
 use crate::tangle;
 use aie_calculus::Warning;
-use aie_calculus::reference::language::{self, Machine};
-use aie_calculus::reference::paper::{self, Aim, NormalForm, System};
-use aie_calculus::reference::{Bounds, Choices, Ending, Outcome, explore};
+use aie_reference::language::{self, Machine};
+use aie_reference::paper::{self, Aim, NormalForm, System};
+use aie_reference::{Bounds, Choices, Ending, Outcome, explore};
 use serde_json::Value;
 use std::collections::BTreeSet;
 

@@ -3,7 +3,7 @@
 //! Nothing here follows the checker's rules: the caller drops what is refused. Each wait stands on a
 //! line of its own, and marks that line's number once it is over.
 
-use aie_calculus::reference::Choices;
+use aie_reference::Choices;
 
 const ADDRESSES: &str = "new x: u64; new y: u64; new s: stream u64; new t: stream u64; new m: mailbox u64;";
 
