@@ -4,9 +4,10 @@ use std::fmt;
 use std::marker::PhantomData;
 use std::task::{Poll, ready};
 
-use crate::context::{self, Context, Wait, operation};
+use crate::context::{self, Context, operation};
 use crate::site::Site;
-use crate::store::{Pending, Posting, Promise, Reader, Sender, Slot, mailbox};
+use crate::state::Wait;
+use crate::store::{Answer, Posting, Promise, Reader, Right, Sender, Slot, mailbox};
 use crate::value::Vacant;
 
 /// The type that an `actor` declaration becomes.
@@ -23,7 +24,8 @@ pub trait ActorType: Sized {
 ///
 /// Only the program that made the actor can call it. Rust can clone, move and drop the handle. The
 /// actor ends when no handle is left and its mailbox is empty.
-pub struct Actor<A: ActorType> {
+#[rustfmt::skip]
+pub struct Actor<A: ActorType> { // in `aie!`, the bare name means this type: for another one, write its path
     pub(crate) sender: Sender<A::Message>,
 }
 
@@ -31,14 +33,14 @@ pub struct Actor<A: ActorType> {
 pub struct Inbox<A: ActorType> {
     reader: Reader<A::Message>,
     site: &'static Site,
-    /// The scheduler knows which mailbox this thread drains.
-    introduced: bool,
+    /// The actor's thread has become the holder of the reader.
+    is_held: bool,
 }
 
 /// The mailbox of a new actor. The caller starts the thread that drains it.
 pub fn actor<A: ActorType>(as_they_arrive: bool, site: &'static Site) -> (Actor<A>, Inbox<A>) {
     let (sender, reader) = mailbox(as_they_arrive, site);
-    (Actor { sender }, Inbox { reader, site, introduced: false })
+    (Actor { sender }, Inbox { reader, site, is_held: false })
 }
 
 impl<A: ActorType> Actor<A> {
@@ -48,42 +50,51 @@ impl<A: ActorType> Actor<A> {
     }
 
     #[doc(hidden)]
-    #[inline]
+    #[inline(always)]
     pub fn __send<Q: Request<A::Message>>(&self, request: Q, site: &'static Site) -> impl Future<Output = Q::Output> {
-        send(&self.sender, || request.open(), site)
+        send(&self.sender, request, site)
     }
 }
 
-/// The message is made at the first poll, so that it can go straight into the mailbox.
-#[inline]
-pub(crate) fn send<M, R>(
-    sender: &Sender<M>,
-    open: impl FnOnce() -> (M, Reply<R>),
-    site: &'static Site,
-) -> impl Future<Output = R> {
-    let (mut open, mut posting, mut reply) = (Some(open), Posting::default(), Reply::Immediate(None));
-    let mut posted = false;
+/// It must be called inside the actor's program.
+#[inline(always)]
+fn send<M, Q: Request<M>>(sender: &Sender<M>, request: Q, site: &'static Site) -> impl Future<Output = Q::Output> {
+    let (message, mut reply) = request.open();
+    let mut posting = Posting::new(message);
     operation(
         #[cfg_attr(not(debug_assertions), inline(always))]
         move |context: &Context| {
-            if !posted {
-                let message = open.take().map(
-                    #[cfg_attr(not(debug_assertions), inline(always))]
-                    |open| {
-                        let message;
-                        (message, reply) = open();
-                        message
-                    },
-                );
-                ready!(sender.poll_post(context, message, &mut posting, site, matches!(reply, Reply::Awaited(_))));
-                posted = true;
-            }
-            match &mut reply {
-                Reply::Immediate(output) => output.take().map_or(Poll::Pending, Poll::Ready),
-                Reply::Awaited(reply) => reply.poll(context, site, Wait::Reply(site, sender.mailbox_id())),
+            let mailbox = ready!(sender.poll_post(context, &mut posting, site));
+            match Q::WITHOUT_REPLY {
+                Some(output) => Poll::Ready(output),
+                None => reply.poll(context, site, Wait::Reply(mailbox)),
             }
         },
     )
+}
+
+/// Sends for a caller in Rust, whose post is done only once it has been handled.
+pub(crate) async fn send_for_rust<M, Q: Request<M>>(sender: &Sender<M>, request: Q, site: &'static Site) -> Q::Output {
+    let Some(output) = Q::WITHOUT_REPLY else { return send(sender, request, site).await };
+    sender.post_and_follow(request.open().0, site).await;
+    instant_ends_well().await;
+    output
+}
+
+/// Waits for the end of this instant, and for good if a thread has failed by then.
+fn instant_ends_well() -> impl Future<Output = ()> {
+    let mut first_polled_in = None;
+    operation(move |context: &Context| {
+        context.record(|state, thread| {
+            let instant = *first_polled_in.get_or_insert(state.instant());
+            if state.instant() == instant {
+                state.wake_when_instant_ends(thread);
+            } else if !state.had_failed_by(instant) {
+                return Poll::Ready(());
+            }
+            context.wait(Wait::Instant)
+        })
+    })
 }
 
 impl<A: ActorType> Inbox<A> {
@@ -91,12 +102,16 @@ impl<A: ActorType> Inbox<A> {
     #[expect(clippy::should_implement_trait, reason = "it gives a future")]
     #[inline]
     pub fn next(&mut self) -> impl Future<Output = Option<A::Message>> {
+        if !self.is_held {
+            self.is_held = true;
+            self.reader.hold();
+        }
         let Self { reader, site, .. } = self;
         operation(
             #[cfg_attr(not(debug_assertions), inline(always))]
             move |context| {
-                context.turn.handler.set(None);
-                reader.poll_next(context, site, Wait::Idle)
+                context.turn.running.handler.set(None);
+                reader.poll_next(context, site, true)
             },
         )
     }
@@ -104,21 +119,13 @@ impl<A: ActorType> Inbox<A> {
     /// Names the handler that the actor is about to run, for errors.
     #[inline]
     pub fn handling(&mut self, handler: &'static Site) {
-        if !self.introduced {
-            self.introduce();
-        }
-        context::with(|context| context.turn.handler.set(Some(handler)));
-    }
-
-    #[cold]
-    fn introduce(&mut self) {
-        self.introduced = true;
-        context::with(|context| context.update(|state| state.set_mailbox(context.thread(), self.reader.mailbox_id())));
+        context::with(|context| context.turn.running.handler.set(Some(handler)));
     }
 
     /// A handle of this actor, even if no other is left.
+    #[inline]
     pub fn this(&self) -> Actor<A> {
-        Actor { sender: self.reader.sender() }
+        Actor { sender: Sender::to(&self.reader) }
     }
 }
 
@@ -127,14 +134,11 @@ pub trait Request<M> {
     /// The reply, or `()` for a post.
     type Output;
 
-    /// Makes the message. It must be called inside the actor's program.
-    fn open(self) -> (M, Reply<Self::Output>);
-}
+    /// The output of a post.
+    const WITHOUT_REPLY: Option<Self::Output>;
 
-/// Where a request's output comes from.
-pub enum Reply<R> {
-    Immediate(Option<R>),
-    Awaited(Pending<R>),
+    /// The message, and where a call's reply will be.
+    fn open(self) -> (M, Answer<Self::Output>);
 }
 
 /// A request that only posts `message`.
@@ -148,9 +152,11 @@ struct Post<M>(M);
 impl<M> Request<M> for Post<M> {
     type Output = ();
 
-    #[inline]
-    fn open(self) -> (M, Reply<()>) {
-        (self.0, Reply::Immediate(Some(())))
+    const WITHOUT_REPLY: Option<()> = Some(());
+
+    #[inline(always)]
+    fn open(self) -> (M, Answer<()>) {
+        (self.0, Answer::vacant())
     }
 }
 
@@ -168,16 +174,28 @@ struct Call<F, R> {
 impl<M, R, F: FnOnce(Promise<R>) -> M> Request<M> for Call<F, R> {
     type Output = R;
 
-    #[inline]
-    fn open(self) -> (M, Reply<R>) {
+    const WITHOUT_REPLY: Option<R> = None;
+
+    #[inline(always)]
+    fn open(self) -> (M, Answer<R>) {
         let (promise, reply) = Slot::ends();
-        ((self.message)(promise), Reply::Awaited(reply))
+        ((self.message)(promise), reply)
     }
 }
 
 impl<A: ActorType> Clone for Actor<A> {
     fn clone(&self) -> Self {
         Self { sender: self.sender.clone() }
+    }
+}
+
+impl<A: ActorType> Right for Actor<A> {
+    fn hold(&self) {
+        self.sender.hold();
+    }
+
+    fn let_go(&self) {
+        self.sender.let_go();
     }
 }
 

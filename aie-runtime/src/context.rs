@@ -1,25 +1,27 @@
-//! What an operation knows about the aie thread that it runs in, and how it talks back.
+//! What an operation knows about the aie thread that it runs in.
 //!
-//! An operation that cannot go on records a [`Wait`] here and returns `Pending`. A thread that
-//! returns `Pending` with no such record is waiting for a Rust future, and counts as running.
+//! An operation that cannot go on records a [`Wait`] here, and returns `Pending`. A thread that returns
+//! `Pending` with no such record is waiting for a Rust future, and counts as running.
 
 use std::cell::Cell;
 use std::mem::ManuallyDrop;
 use std::pin::Pin;
-use std::sync::Arc;
 use std::task::{self, Poll};
 
 use crate::error::{Cause, Error, Failure, OUTSIDE_A_PROGRAM};
+use crate::id::{ThreadId, Waiter};
 use crate::raw::lent::Lent;
 use crate::raw::local;
-use crate::raw::lock::{Guard, Key, Lock, ProgramId};
-use crate::scheduler::{Meter, Remote, Scheduler, State, ThreadId, WINDOW};
+use crate::raw::lock::{Domain, Pass};
+use crate::raw::sync::per_os_thread;
+use crate::scheduler::Scheduler;
 use crate::site::Site;
-use crate::sync::per_os_thread;
+use crate::state::{PanicRecord, Running, State, Wait};
+use crate::weight::{FULL_TANK, Meter};
 
 per_os_thread! {
     // Without a destructor, this stays usable while other thread-locals drop the ends they hold.
-    static CONTEXT: ManuallyDrop<Context> = ManuallyDrop::new(Context::outside());
+    static CONTEXT: ManuallyDrop<Context> = ManuallyDrop::new(Context { scheduler: Lent::empty(), turn: Turn::none() });
 }
 
 #[cfg_attr(not(debug_assertions), inline(always))]
@@ -52,180 +54,98 @@ impl<T, F: FnMut(&Context) -> Poll<T>> Future for Operation<F> {
     }
 }
 
-/// Why a thread stopped.
-#[derive(Clone, Copy)]
-// With a tag of a whole word there is no padding, which would be copied in pieces that stall.
-#[repr(usize)]
-pub(crate) enum Wait {
-    /// For a future that is not aie's.
-    Rust,
-    /// For nothing: it lets other threads have a turn.
-    Yield,
-    /// For good, with the error in [`Context::failure`].
+/// What becomes of an end that is dropped.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Fate {
+    Released,
+    /// Its thread failed. A channel with such a writer never closes.
     Failed,
-    Read(&'static Site),
-    /// For a value after the last.
-    Closed(&'static Site),
-    Reply(&'static Site, MailboxId),
-    Join,
-    /// As an actor, for a message.
-    Idle,
-    /// For the end of the instant.
-    Instant,
-    /// For room in the stream made at this site, which has this capacity.
-    Room(&'static Site, usize),
-    Clock,
-}
-
-/// A thread that waits on a store.
-#[derive(Clone, Copy)]
-pub(crate) struct Waiter {
-    pub(crate) thread: ThreadId,
-    /// It was light when it began to wait, so no helper needs to hear of its wake.
-    light: bool,
-}
-
-impl From<ThreadId> for Waiter {
-    fn from(thread: ThreadId) -> Self {
-        Self { thread, light: false }
-    }
-}
-
-/// Tells live mailboxes apart.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct MailboxId(pub(crate) usize);
-
-/// Roughly how deep the caller is in its stack.
-#[inline(always)]
-pub(crate) fn stack_position() -> usize {
-    let marker = 0_u8;
-    (&raw const marker).addr()
 }
 
 pub(crate) struct Context {
-    program: Cell<ProgramId>,
-    alone_in: Cell<ProgramId>,
     scheduler: Lent<Scheduler>,
-    /// The driver's, while it plays untimed turns.
-    pub(crate) meter: Cell<Option<Meter>>,
-    /// A wake that the scheduler applies when this turn ends, while the waker is still counted.
-    pub(crate) deferred_wake: Cell<Option<ThreadId>>,
-    /// The program is being run by a destructor, so `panicking()` says nothing about its threads.
-    entered_unwinding: Cell<bool>,
-    /// Whatever is dropped now is dropped because a thread failed.
-    failing: Cell<bool>,
-    pub(crate) failure: Cell<Option<Box<Error>>>,
-    pub(crate) turn: TurnState,
+    pub(crate) turn: Turn,
 }
 
-/// The part of the context that lasts for one poll of one thread.
-#[derive(Clone)]
-pub(crate) struct TurnState {
-    pub(crate) thread: Cell<ThreadId>,
-    /// How many instants have ended with posts. It cannot change while a thread runs.
-    pub(crate) instant: Cell<u64>,
-    pub(crate) heavy: Cell<bool>,
-    /// The turn is being played inside another thread's `spawn`.
-    pub(crate) nested: Cell<bool>,
-    /// The scheduler resumed the thread because its deadline came, or its stream may grow.
-    pub(crate) signal: Cell<bool>,
-    /// The turn is one of a stretch of light turns that share their fuel, and are timed together.
-    pub(crate) untimed: Cell<bool>,
+/// The part of the context that a nested program sets aside.
+pub(crate) struct Turn {
+    pub(crate) running: Running,
+    /// How many of the running thread and its ancestors have no entry in the table. A child that starts on its parent's
+    /// stack gets one only if it needs it.
+    pub(crate) unlisted: Cell<u32>,
     /// How many operations may be done before the clock is read, or the thread yields.
     pub(crate) fuel: Cell<i32>,
-    /// How much of the fuel went to turns and not to operations.
-    pub(crate) spent_on_turns: Cell<u64>,
-    /// Where the stack stood when the stretch began.
-    pub(crate) stack_base: Cell<usize>,
+    /// The turn is one of a stretch of light turns that share their fuel, and are timed together.
+    pub(crate) is_untimed: Cell<bool>,
+    pub(crate) is_heavy: Cell<bool>,
+    /// A child may start on its parent's stack until that is this deep.
+    pub(crate) stack_limit: Cell<usize>,
     /// How many children the thread has queued in this turn.
     pub(crate) children: Cell<u32>,
-    pub(crate) wait: Cell<Wait>,
-    /// The handler that an actor's thread is in.
-    pub(crate) handler: Cell<Option<&'static Site>>,
+    pub(crate) meter: Cell<Option<Meter>>,
+    /// What the end of the turn must deal with.
+    pub(crate) trouble: Cell<Option<Box<Trouble>>>,
+    /// The fate of all that is dropped now, where `panicking()` does not tell.
+    pub(crate) fate: Cell<Option<Fate>>,
+    /// The program is being run by a destructor, so `panicking()` says nothing about its threads.
+    began_unwinding: Cell<bool>,
 }
 
-impl TurnState {
-    pub(crate) fn swap(&self, other: &Self) {
-        self.thread.swap(&other.thread);
-        self.instant.swap(&other.instant);
-        self.heavy.swap(&other.heavy);
-        self.nested.swap(&other.nested);
-        self.signal.swap(&other.signal);
-        self.untimed.swap(&other.untimed);
+#[derive(Default)]
+pub(crate) struct Trouble {
+    /// The thread has failed.
+    pub(crate) failure: Option<Error>,
+    /// The thread has panicked, and may have caught that.
+    pub(crate) panic: Option<PanicRecord>,
+}
+
+impl Turn {
+    const fn none() -> Self {
+        Self {
+            running: Running::none(),
+            unlisted: Cell::new(0),
+            fuel: Cell::new(i32::MAX),
+            is_untimed: Cell::new(false),
+            is_heavy: Cell::new(false),
+            stack_limit: Cell::new(usize::MAX),
+            children: Cell::new(0),
+            meter: Cell::new(None),
+            trouble: Cell::new(None),
+            fate: Cell::new(None),
+            began_unwinding: Cell::new(false),
+        }
+    }
+
+    fn swap(&self, other: &Self) {
+        self.running.swap(&other.running);
+        self.unlisted.swap(&other.unlisted);
         self.fuel.swap(&other.fuel);
-        self.spent_on_turns.swap(&other.spent_on_turns);
-        self.stack_base.swap(&other.stack_base);
+        self.is_untimed.swap(&other.is_untimed);
+        self.is_heavy.swap(&other.is_heavy);
+        self.stack_limit.swap(&other.stack_limit);
         self.children.swap(&other.children);
-        self.wait.swap(&other.wait);
-        self.handler.swap(&other.handler);
+        self.meter.swap(&other.meter);
+        self.trouble.swap(&other.trouble);
+        self.fate.swap(&other.fate);
+        self.began_unwinding.swap(&other.began_unwinding);
     }
 }
 
 impl Context {
-    const fn outside() -> Self {
-        Self {
-            program: Cell::new(ProgramId::NONE),
-            alone_in: Cell::new(ProgramId::NONE),
-            scheduler: Lent::empty(),
-            meter: Cell::new(None),
-            deferred_wake: Cell::new(None),
-            entered_unwinding: Cell::new(false),
-            failing: Cell::new(false),
-            failure: Cell::new(None),
-            turn: TurnState {
-                thread: Cell::new(ThreadId::FIRST),
-                instant: Cell::new(0),
-                heavy: Cell::new(false),
-                nested: Cell::new(false),
-                signal: Cell::new(false),
-                untimed: Cell::new(false),
-                fuel: Cell::new(i32::MAX),
-                spent_on_turns: Cell::new(0),
-                stack_base: Cell::new(0),
-                children: Cell::new(0),
-                wait: Cell::new(Wait::Rust),
-                handler: Cell::new(None),
-            },
-        }
-    }
-
     /// Makes this OS thread act for `scheduler`'s program during `action`.
-    ///
-    /// That hands out the program's [`Key`], so only its driver and its helpers may call this.
-    pub(crate) fn enter<T>(&self, scheduler: &Scheduler, action: impl FnOnce() -> T) -> T {
-        let other = Self::outside();
-        other.program.set(scheduler.program);
-        other.entered_unwinding.set(std::thread::panicking());
-        self.swap(&other);
-        let _entered = Entered { context: self, outer: other };
-        self.scheduler.during(scheduler, action)
-    }
+    pub(crate) fn enter<T>(&self, scheduler: &Scheduler, pass: &mut Pass, action: impl FnOnce() -> T) -> T {
+        struct Leave<'a>(&'a Turn, Turn);
 
-    fn swap(&self, other: &Self) {
-        self.program.swap(&other.program);
-        self.alone_in.swap(&other.alone_in);
-        self.meter.swap(&other.meter);
-        self.deferred_wake.swap(&other.deferred_wake);
-        self.entered_unwinding.swap(&other.entered_unwinding);
-        self.failing.swap(&other.failing);
-        self.failure.swap(&other.failure);
-        self.turn.swap(&other.turn);
-    }
+        impl Drop for Leave<'_> {
+            fn drop(&mut self) {
+                self.0.swap(&self.1);
+            }
+        }
 
-    #[inline]
-    pub(crate) fn program(&self) -> ProgramId {
-        self.program.get()
-    }
-
-    #[inline]
-    pub(crate) fn key(&self) -> Key {
-        Key { program: self.program.get(), alone_in: self.alone_in.get() }
-    }
-
-    /// See the invariant of [`crate::raw::lock`] before passing `true`.
-    #[inline]
-    pub(crate) fn set_alone(&self, alone: bool) {
-        self.alone_in.set(if alone { self.program.get() } else { ProgramId::NONE });
+        let outer = Leave(&self.turn, Turn::none());
+        self.turn.swap(&outer.1);
+        self.turn.began_unwinding.set(std::thread::panicking());
+        self.scheduler.during(scheduler, || pass.enter(action))
     }
 
     #[inline(always)]
@@ -233,57 +153,103 @@ impl Context {
         self.scheduler.with(|scheduler| action(scheduler.expect(OUTSIDE_A_PROGRAM)))
     }
 
-    /// Changes the state of the current program.
+    /// Changes the state of the current program. No store may be open.
     #[inline(always)]
     pub(crate) fn update<T>(&self, change: impl FnOnce(&mut State) -> T) -> T {
-        self.with_scheduler(|scheduler| scheduler.update(self, change))
+        self.with_scheduler(|scheduler| scheduler.update(change))
     }
 
-    pub(crate) fn remote(&self) -> Arc<Remote> {
-        self.with_scheduler(|scheduler| Arc::clone(&scheduler.remote))
+    /// Records something about the running thread, and wakes none. A store may be open.
+    #[inline(always)]
+    pub(crate) fn record<T>(&self, change: impl FnOnce(&mut State, ThreadId) -> T) -> T {
+        self.with_scheduler(|scheduler| {
+            let mut state = scheduler.open();
+            let thread = self.thread(&mut state);
+            change(&mut state, thread)
+        })
     }
 
-    #[inline]
-    pub(crate) fn thread(&self) -> ThreadId {
-        self.turn.thread.get()
+    /// The running thread.
+    #[inline(always)]
+    pub(crate) fn thread(&self, state: &mut State) -> ThreadId {
+        if self.turn.unlisted.get() > 0 {
+            self.list_threads(state);
+        }
+        self.turn.running.thread.get()
     }
 
+    #[inline(never)]
+    fn list_threads(&self, state: &mut State) {
+        for _ in 0..self.turn.unlisted.take() {
+            self.turn.running.thread.set(state.add_child(self.turn.running.thread.get()));
+        }
+    }
+
+    /// The running thread, for a store to wake.
     #[inline(always)]
     pub(crate) fn waiter(&self) -> Waiter {
-        Waiter { thread: self.thread(), light: self.turn.untimed.get() }
+        if self.turn.unlisted.get() > 0 {
+            self.list_for_waiting();
+        }
+        Waiter::new(self.turn.running.thread.get(), self.turn.is_untimed.get())
     }
 
-    pub(crate) fn handler_name(&self) -> Option<&'static str> {
-        self.turn.handler.get().map(|handler| handler.name)
+    #[cold]
+    fn list_for_waiting(&self) {
+        self.record(|_, _| ());
     }
 
-    /// Every operation starts with this, so that no loop of them can keep a task for ever.
-    #[inline]
+    /// Stops the thread. It may be resumed for no reason, so operations check again each time.
+    #[inline(always)]
+    pub(crate) fn wait<T>(&self, wait: Wait) -> Poll<T> {
+        self.turn.running.wait.set(wait);
+        Poll::Pending
+    }
+
+    /// Stops the thread for a value, which a report may name.
+    #[inline(always)]
+    pub(crate) fn wait_at<T>(&self, site: &'static Site, wait: Wait) -> Poll<T> {
+        self.turn.running.site.set(site);
+        self.wait(wait)
+    }
+
+    /// The waiter can move from now on. The caller is running, so no instant ends before that is counted.
+    #[inline(always)]
+    pub(crate) fn wake(&self, waiter: Waiter) {
+        let woken = &self.turn.running.woken;
+        match waiter.if_light() {
+            // A light thread would wait for the end of this turn in any case.
+            Some(thread) if self.turn.is_untimed.get() && woken.get().is_none() => woken.set(Some(thread)),
+            _ => self.wake_now(waiter),
+        }
+    }
+
+    #[inline(never)]
+    fn wake_now(&self, waiter: Waiter) {
+        self.update(|state| state.wake(waiter.thread(), self.turn.is_heavy.get()));
+    }
+
+    /// Every operation has one of these, so that no loop of them can keep a task for ever.
+    #[inline(always)]
     pub(crate) fn checkpoint(&self) -> Poll<()> {
-        let fuel = self.turn.fuel.get() - 1;
-        self.turn.fuel.set(fuel);
-        if fuel >= 0 || self.refuel() { Poll::Ready(()) } else { self.wait(Wait::Yield) }
+        if self.spend(1) || self.refuel_or_yield() { Poll::Ready(()) } else { Poll::Pending }
     }
 
-    /// Opens `lock` for an operation's short way, if that is free and no yield can be due. The
-    /// operation must then [`spend`](Self::spend) if it completes, or else go the long way or wait.
+    /// Gives whether there was that much fuel.
     #[inline(always)]
-    pub(crate) fn short_way<'a, T>(&self, lock: &'a Lock<T>) -> Option<Guard<'a, T>> {
-        if self.turn.fuel.get() > 0 { lock.open_alone(self.key()) } else { None }
+    pub(crate) fn spend(&self, fuel: i32) -> bool {
+        let left = self.turn.fuel.get().wrapping_sub(fuel);
+        self.turn.fuel.set(left);
+        left >= 0
     }
 
-    #[inline(always)]
-    pub(crate) fn spend(&self) {
-        self.turn.fuel.set(self.turn.fuel.get() - 1);
-    }
-
-    /// Counts an untimed turn as `work` operations. Gives whether any fuel is left.
-    #[inline]
-    pub(crate) fn spend_turn(&self, work: i32) -> bool {
-        let fuel = self.turn.fuel.get() - work;
-        self.turn.fuel.set(fuel);
-        self.turn.spent_on_turns.set(self.turn.spent_on_turns.get() + work as u64);
-        fuel > 0
+    #[cold]
+    fn refuel_or_yield(&self) -> bool {
+        let goes_on = self.refuel();
+        if !goes_on {
+            self.turn.running.wait.set(Wait::Yield);
+        }
+        goes_on
     }
 
     /// Reads the clock, and ends the stretch of untimed turns if they were slow or the task should
@@ -291,85 +257,87 @@ impl Context {
     #[cold]
     pub(crate) fn refuel(&self) -> bool {
         let turn = &self.turn;
-        let Some(mut meter) = self.meter.get().filter(|_| turn.untimed.get()) else {
+        let Some(mut meter) = turn.meter.get().filter(|_| turn.is_untimed.get()) else {
+            turn.fuel.set(-1);
             return false;
         };
-        let work = WINDOW.abs_diff(turn.fuel.get());
-        meter.lap(work.saturating_sub(turn.spent_on_turns.take() as u32));
-        self.meter.set(Some(meter));
+        meter.lap(FULL_TANK.abs_diff(turn.fuel.get()));
+        turn.meter.set(Some(meter));
         let goes_on = !meter.is_suspicious() && !meter.slice_is_over();
-        turn.untimed.set(goes_on);
-        turn.fuel.set(if goes_on { WINDOW } else { 0 });
+        turn.is_untimed.set(goes_on);
+        turn.fuel.set(if goes_on { FULL_TANK } else { -1 });
         goes_on
     }
 
-    /// Stops the thread. It may be resumed for no reason, so operations check again each time.
-    #[inline(always)]
-    pub(crate) fn wait<T>(&self, wait: Wait) -> Poll<T> {
-        self.turn.wait.set(wait);
-        Poll::Pending
+    /// Leaves something for the end of the turn, which comes at the next operation at the latest.
+    pub(crate) fn report(&self, write: impl FnOnce(&mut Trouble)) {
+        let mut trouble = self.turn.trouble.take().unwrap_or_default();
+        write(&mut trouble);
+        self.turn.trouble.set(Some(trouble));
+        self.turn.is_untimed.set(false);
+        self.turn.fuel.set(-1);
     }
 
     #[inline(always)]
-    pub(crate) fn wake(&self, waiter: Option<Waiter>) {
-        let Some(Waiter { thread, light }) = waiter else { return };
-        // A light thread would wait for the end of this turn in any case.
-        if light && self.turn.untimed.get() && self.deferred_wake.get().is_none() {
-            self.deferred_wake.set(Some(thread));
-        } else {
-            self.wake_thread(thread);
+    pub(crate) fn is_troubled(&self) -> bool {
+        let trouble = self.turn.trouble.take();
+        let is_troubled = trouble.is_some();
+        std::mem::forget(self.turn.trouble.replace(trouble));
+        is_troubled
+    }
+
+    pub(crate) fn handler_name(&self) -> Option<&'static str> {
+        self.turn.running.handler.get().map(|handler| handler.name)
+    }
+
+    /// Fails the running thread.
+    #[inline]
+    pub(crate) fn fail<T>(&self, cause: Cause, site: &Site) -> Poll<T> {
+        self.start_failing(cause, site);
+        Poll::Pending
+    }
+
+    /// From here to the end of the turn, ends that are dropped count as failed.
+    #[cold]
+    pub(crate) fn start_failing(&self, cause: Cause, site: &Site) {
+        assert!(Domain::current().is_some(), "{OUTSIDE_A_PROGRAM}");
+        let error = Error::Failed(Failure::new(cause, site, self.handler_name()));
+        self.report(|trouble| trouble.failure = Some(error));
+        self.turn.fate.set(Some(Fate::Failed));
+    }
+
+    /// The fate of an end that is dropped now.
+    #[inline(always)]
+    pub(crate) fn fate(&self) -> Fate {
+        match self.turn.fate.get() {
+            Some(fate) => fate,
+            None if std::thread::panicking() => self.fate_while_panicking(),
+            None => Fate::Released,
         }
     }
 
-    /// Counts `thread` as running from now on. The caller is running, so no instant ends between.
     #[cold]
-    fn wake_thread(&self, thread: ThreadId) {
-        self.update(|state| state.wake(thread, self.turn.heavy.get()));
+    fn fate_while_panicking(&self) -> Fate {
+        if !self.turn.began_unwinding.get() || self.is_troubled() { Fate::Failed } else { Fate::Released }
     }
 
-    #[cold]
-    pub(crate) fn fail<T>(&self, cause: Cause, site: &Site) -> Poll<T> {
-        self.record_failure(cause, site);
-        Poll::Pending
-    }
+    /// Runs `action`, in which every end that is dropped has this fate.
+    pub(crate) fn with_fate<T>(&self, fate: Fate, action: impl FnOnce() -> T) -> T {
+        struct Restore<'a>(&'a Cell<Option<Fate>>, Option<Fate>);
 
-    fn record_failure(&self, cause: Cause, site: &Site) {
-        assert!(self.program() != ProgramId::NONE, "{OUTSIDE_A_PROGRAM}");
-        let failure = Failure::new(cause, site, self.handler_name());
-        self.failure.set(Some(Box::new(Error::Failed(failure))));
-        self.turn.wait.set(Wait::Failed);
-    }
+        impl Drop for Restore<'_> {
+            fn drop(&mut self) {
+                self.0.set(self.1);
+            }
+        }
 
-    /// Whether what is being dropped now is dropped because a thread failed.
-    #[inline]
-    pub(crate) fn is_failing(&self) -> bool {
-        self.failing.get() || (std::thread::panicking() && !self.entered_unwinding.get())
-    }
-
-    /// Until the result is dropped, ends that are dropped count as failed.
-    pub(crate) fn failing(&self) -> Failing<'_> {
-        Failing { flag: &self.failing, before: self.failing.replace(true) }
+        let _restore = Restore(&self.turn.fate, self.turn.fate.replace(Some(fate)));
+        action()
     }
 }
 
-struct Entered<'a> {
-    context: &'a Context,
-    outer: Context,
-}
-
-impl Drop for Entered<'_> {
-    fn drop(&mut self) {
-        self.context.swap(&self.outer);
-    }
-}
-
-pub(crate) struct Failing<'a> {
-    flag: &'a Cell<bool>,
-    before: bool,
-}
-
-impl Drop for Failing<'_> {
-    fn drop(&mut self) {
-        self.flag.set(self.before);
-    }
+/// The program that this OS thread is inside.
+#[inline(always)]
+pub(crate) fn domain() -> Domain {
+    Domain::current().expect(OUTSIDE_A_PROGRAM)
 }

@@ -8,7 +8,12 @@ use crate::site::{Place, Site};
 
 pub(crate) const OUTSIDE_A_PROGRAM: &str = "an aie operation was used outside a running program";
 pub(crate) const OPAQUE_PANIC: &str = "the panic's payload is not a string";
+#[cfg(not(aie_loom))]
 pub(crate) const NO_RUNTIME: &str = "could not start a tokio runtime for `run`";
+#[cfg(not(aie_loom))]
+pub(crate) const BLOCKS_ITS_RUNTIME: &str = "note: an aie program has been waiting for a Rust future for some seconds, \
+    while `.run()` blocks the only thread of the tokio runtime around it. If that future needs this runtime, it will \
+    never be ready: `.await` the program instead.";
 
 /// The most values that a stream may grow to hold.
 pub(crate) const MAX_CAPACITY: usize = 1 << 24;
@@ -140,13 +145,26 @@ impl Display for BlockedThread {
 #[derive(Clone)]
 pub struct Panic {
     pub(crate) message: String,
-    pub(crate) place: Place,
+    pub(crate) place: PanicPlace,
     pub(crate) handler: Option<&'static str>,
+}
+
+#[derive(Clone)]
+pub(crate) enum PanicPlace {
+    At(Place),
+    /// aie's hook did not see the panic, so only the start of its thread is known.
+    InThreadFrom(Place),
 }
 
 impl Display for Panic {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        write!(f, "{} panicked at {}: {}", Culprit(self.handler), self.place, self.message)
+        let Self { message, place, handler } = self;
+        match place {
+            PanicPlace::At(place) => write!(f, "{} panicked at {place}: {message}", Culprit(*handler)),
+            PanicPlace::InThreadFrom(start) => {
+                write!(f, "{} that was started at {start} panicked in an unknown place: {message}", Culprit(*handler))
+            }
+        }
     }
 }
 
@@ -206,6 +224,10 @@ impl Cause {
 
     pub(crate) fn released(site: &Site) -> Self {
         Self::message(format!("`{}` has been released", site.name))
+    }
+
+    pub(crate) fn written_twice(site: &Site) -> Self {
+        Self::message(format!("`{}` is for one write, and has been written already", site.name))
     }
 
     pub(crate) fn stopped() -> Self {

@@ -4,31 +4,55 @@
 
 #![deny(unsafe_code)]
 
-mod actor;
-mod blocking;
-mod context;
-mod error;
-mod explore;
-#[cfg(all(test, aie_loom))]
-mod models;
-mod panic;
-mod program;
-mod random;
+// Each group imports only from itself and from those above it.
+
 #[allow(unsafe_code)]
 mod raw;
+
+mod error;
+mod id;
+mod nudge;
+mod parker;
+mod random;
 mod ring;
-mod scheduler;
-mod scope;
-mod serve;
 mod site;
+mod slab;
+mod unwind;
+mod value;
+mod weight;
+mod workers;
+
+mod remote;
+
+mod state;
+
+mod scheduler;
+
+mod context;
+
+mod panic;
+
+#[cfg(not(aie_loom))]
+mod blocking;
+mod player;
 mod store;
-mod sync;
+
+mod actor;
+mod local;
 mod thread;
 mod time;
-mod value;
+
+#[cfg(not(aie_loom))]
+mod explore;
+mod program;
+mod serve;
+
+#[cfg(all(test, aie_loom))]
+mod models;
 
 pub use actor::Actor;
 pub use error::{BlockedThread, Disagreement, Error, Failure, Overflow, Panic, StuckReport};
+#[cfg(not(aie_loom))]
 pub use explore::explore;
 pub use program::Program;
 pub use serve::Handle;
@@ -41,13 +65,17 @@ pub use value::{Bang, Behaviour};
 pub mod plumbing {
     pub use crate::actor::{ActorType, Inbox, Request, actor, call, post};
     pub use crate::error::Cause;
+    pub use crate::local::Scope;
+    pub use crate::player::Parallel;
     pub use crate::program::{Flavour, Running, Settings, local_program, program};
-    pub use crate::scheduler::Parallel;
-    pub use crate::scope::Scope;
+    pub use crate::raw::call::Call;
     pub use crate::serve::{Port, Served};
     pub use crate::site::{Site, ThreadSite};
-    pub use crate::store::{Bag, Constant, Pool, Reclaim, Slot, mailbox, reclaim, stream};
-    pub use crate::thread::{Joined, fail, fork, join_all, spawn};
+    pub use crate::store::{Bag, Constant, Pool, Reclaim, Right, Slot, mailbox, reclaim, stream};
+    pub use crate::store::{Probe, Spill, Spills, StaysPut};
+    pub use crate::thread::{
+        Failing, Joined, checkpoint, fail, fork, join_all, nest, nest_boxed, spawn, start_failing,
+    };
     pub use crate::time::{elapsed, pause, within};
     pub use crate::value::{Vacant, bang};
 }

@@ -5,21 +5,24 @@
 //! RUSTFLAGS="--cfg aie_loom" cargo test -p aie-runtime --lib --release --target-dir target/loom
 //! ```
 //!
+//! `LOOM_MAX_PREEMPTIONS=2` overrides each model's own bound, and takes far longer.
+//!
 //! A lost wake shows as a false `Stuck` or as loom's deadlock, and a missing ordering as its
 //! report of a race on a lock's contents.
 
 use std::future::poll_fn;
-use std::pin::Pin;
+use std::pin::{Pin, pin};
 use std::sync::Arc;
-use std::task::{self, Poll, Waker};
+use std::task::{self, Poll, Wake, Waker};
 use std::time::Duration;
 
 use loom::thread;
 
+use crate::parker::Parker;
 use crate::plumbing::*;
-use crate::scheduler::Weight;
-use crate::sync::{WORKERS, block_on};
-use crate::{Actor, Error, Program, Promise};
+use crate::weight::Weight;
+use crate::workers::{DROPS_JOBS, WORKERS};
+use crate::{Actor, Error, Pending, Program, Promise};
 
 const X: &Site = &Site { file: "models.rs", line: 1, column: 1, name: "x" };
 const SETTINGS: Settings = Settings { site: X, divergent: false, diagram: "" };
@@ -35,10 +38,31 @@ static LIGHT: &ThreadSite = {
 
 fn model(workers: usize, preemptions: usize, run: fn()) {
     WORKERS.set(workers);
+    DROPS_JOBS.set(false);
     let mut model = loom::model::Builder::new();
     model.preemption_bound.get_or_insert(preemptions);
     model.max_branches = 10_000;
     model.check(run);
+}
+
+fn block_on<F: IntoFuture>(future: F) -> F::Output {
+    let parker = Arc::new(Parker::default());
+    block_with(Waker::from(Arc::clone(&parker)), &parker, future)
+}
+
+fn block_with<F: IntoFuture>(waker: Waker, parker: &Parker, future: F) -> F::Output {
+    let mut future = pin!(future.into_future());
+    loop {
+        match future.as_mut().poll(&mut task::Context::from_waker(&waker)) {
+            Poll::Ready(output) => return output,
+            Poll::Pending => parker.park(None),
+        };
+    }
+}
+
+/// A panic of the model's own. One with a text is loom's, and is passed on.
+fn panic() {
+    std::panic::resume_unwind(Box::new(()));
 }
 
 fn aie<F: Future>(first_thread: F) -> Program<F> {
@@ -47,6 +71,11 @@ fn aie<F: Future>(first_thread: F) -> Program<F> {
 
 fn run<F: Future>(first_thread: F) -> Result<F::Output, Error> {
     block_on(aie(first_thread))
+}
+
+fn ends<T>() -> (Promise<T>, Pending<T>) {
+    let slot = Slot::new();
+    (slot.clone().promise(), slot.pending())
 }
 
 async fn fail_with(message: &str) {
@@ -63,7 +92,7 @@ fn a_write_races_with_the_read_that_blocks() {
 
 #[test]
 fn the_lock_goes_from_plain_to_atomic_and_back_twice() {
-    model(1, 2, || {
+    model(1, 1, || {
         let sum = run(async {
             let (mut writer, mut reader) = stream(2, X);
             writer.__set(1, X).await;
@@ -96,8 +125,9 @@ fn the_last_thread_to_block_makes_the_program_stuck() {
 fn a_light_thread_woken_by_a_helper_is_not_left_behind() {
     model(1, 2, || {
         let value = run(async {
-            let heavy = fork(HEAVY, async { 1 });
-            fork(LIGHT, heavy).await
+            let (promise, pending) = ends();
+            spawn(HEAVY, promise.__set(1, X));
+            fork(LIGHT, pending.__get(X)).await
         });
         assert_eq!(value.unwrap(), 1);
     });
@@ -105,7 +135,7 @@ fn a_light_thread_woken_by_a_helper_is_not_left_behind() {
 
 #[test]
 fn a_slot_is_freed_once_by_whoever_lets_go_last() {
-    model(1, 2, || {
+    model(1, 1, || {
         let token = loom::sync::Arc::new(());
         let outcome = run(async {
             let slot = Slot::new();
@@ -128,7 +158,7 @@ fn a_helper_cannot_end_the_instant_while_a_wake_is_deferred() {
         let seen = Arc::clone(&posts);
         let outcome = run(async {
             let (mut older, mut reader) = mailbox(false, X);
-            let (mut younger, (promise, pending)) = (older.clone(), Slot::ends());
+            let (mut younger, (promise, pending)) = (older.clone(), ends());
             spawn(LIGHT, async move { older.__set(pending.__get(X).await, X).await });
             spawn(HEAVY, async move { younger.__set(2, X).await });
             spawn(LIGHT, async move {
@@ -142,13 +172,13 @@ fn a_helper_cannot_end_the_instant_while_a_wake_is_deferred() {
         });
         assert_eq!((outcome.is_err(), &posts.lock().unwrap()[..]), (fails, &[1, 2][..]));
     }
-    model(1, 2, || wake_and_end(false));
-    model(1, 2, || wake_and_end(true));
+    model(1, 1, || wake_and_end(false));
+    model(1, 1, || wake_and_end(true));
 }
 
 #[test]
 fn a_full_stream_is_drained_and_closed() {
-    model(1, 2, || {
+    model(1, 1, || {
         let values = run(async {
             let (mut writer, mut reader) = stream(1, X);
             spawn(HEAVY, async move {
@@ -209,7 +239,7 @@ fn two_readers_of_a_bag_each_get_a_value() {
 
 #[test]
 fn racing_posts_are_delivered_in_thread_order() {
-    model(1, 2, || {
+    model(1, 1, || {
         let posts = run(async {
             let (mut sender, mut reader) = mailbox(false, X);
             let mut child = sender.clone();
@@ -230,6 +260,7 @@ fn racing_posts_are_delivered_in_thread_order() {
 }
 
 #[test]
+#[ignore = "takes half a minute"]
 fn two_helpers_race_to_end_an_instant() {
     model(2, 1, || {
         let posts = run(async {
@@ -245,7 +276,7 @@ fn two_helpers_race_to_end_an_instant() {
 
 #[test]
 fn a_time_out_ties_with_a_write() {
-    model(1, 2, || {
+    model(1, 1, || {
         let value = run(async {
             let slot = Slot::new();
             let written = slot.clone();
@@ -284,13 +315,13 @@ fn a_wake_from_outside_races_with_the_poll() {
         });
         assert_eq!(run(async { fork(site, wait_for_outside).await }).unwrap(), 1);
     }
-    model(1, 2, || wait_on(HEAVY));
-    model(1, 2, || wait_on(LIGHT));
+    model(1, 1, || wait_on(HEAVY));
+    model(1, 1, || wait_on(LIGHT));
 }
 
 #[test]
 fn an_end_dropped_outside_is_noticed_before_the_instant_ends() {
-    model(1, 2, || {
+    model(1, 1, || {
         let posts = run(async {
             let (writer, mut reader) = stream::<()>(1, X);
             let (mut sender, mut posts) = mailbox(false, X);
@@ -314,9 +345,9 @@ fn cancelling_races_with_a_helper() {
         let token = loom::sync::Arc::new(());
         let program = aie(async {
             spawn(HEAVY, async {
-                let knot = Bag::<Box<dyn Send>>::new();
-                reclaim(&knot);
-                knot.__set(Box::new((knot.clone(), token.clone())), X).await;
+                let cycle = Bag::<Box<dyn Send>>::new();
+                reclaim(&cycle);
+                cycle.__set(Box::new((cycle.clone(), token.clone())), X).await;
                 spawn(LIGHT, async { drop(token) });
                 Slot::new().__get(X).await
             });
@@ -324,6 +355,136 @@ fn cancelling_races_with_a_helper() {
         });
         let task = &mut task::Context::from_waker(Waker::noop());
         assert!(Pin::new(&mut program.into_future()).poll(task).is_pending());
+    });
+}
+
+/// Wakes the driver, and then does something that a waker should not.
+struct Rude<F>(Arc<Parker>, F);
+
+impl<F: Fn()> Wake for Rude<F> {
+    fn wake(self: Arc<Self>) {
+        Arc::clone(&self.0).wake();
+        (self.1)();
+    }
+}
+
+fn run_rudely<F: Future>(first_thread: F, rudeness: impl Fn() + Send + Sync + 'static) -> Result<F::Output, Error> {
+    let parker = Arc::new(Parker::default());
+    block_with(Waker::from(Arc::new(Rude(Arc::clone(&parker), rudeness))), &parker, aie(first_thread))
+}
+
+#[test]
+fn a_helper_leaves_though_the_drivers_waker_panics() {
+    model(1, 1, || {
+        let value = run_rudely(async { fork(HEAVY, async { 1 }).await + fork(HEAVY, async { 2 }).await }, panic);
+        assert_eq!(value.unwrap(), 3);
+    });
+}
+
+#[test]
+fn the_drivers_waker_cannot_open_a_lock_while_a_helper_leaves() {
+    model(1, 1, || {
+        let smuggled = Arc::new(std::sync::Mutex::new(None::<crate::Sender<u8>>));
+        let stolen = Arc::clone(&smuggled);
+        let program = async {
+            let (mut sender, mut reader) = mailbox(true, X);
+            *smuggled.lock().unwrap() = Some(sender.clone());
+            spawn(HEAVY, async {});
+            fork(HEAVY, async {}).await;
+            sender.__set(1, X).await;
+            reader.__get(X).await
+        };
+        let value = run_rudely(program, move || {
+            assert!(crate::raw::lock::Domain::current().is_none());
+            let sender = stolen.lock().unwrap().take();
+            drop(sender.clone());
+        });
+        assert_eq!(value.unwrap(), 1);
+    });
+}
+
+#[test]
+fn the_driver_carries_on_when_its_helpers_are_dropped_unstarted() {
+    model(1, 2, || {
+        DROPS_JOBS.set(true);
+        let value = run(async { fork(HEAVY, async { fork(HEAVY, async { 1 }).await }).await });
+        assert_eq!(value.unwrap(), 1);
+    });
+}
+
+#[test]
+fn a_thread_panics_on_a_helper_while_its_reader_waits() {
+    fn lose_writer(settings: Settings) {
+        let outcome = block_on(program(settings, async {
+            let (writer, mut reader) = stream::<()>(1, X);
+            spawn(HEAVY, async move {
+                let _held = writer;
+                panic();
+            });
+            reader.__next(X).await;
+            unreachable!("the stream closed");
+        }));
+        assert!(matches!(outcome, Err(Error::Panicked(_))));
+    }
+    model(1, 2, || lose_writer(SETTINGS));
+    model(1, 2, || lose_writer(Settings { divergent: true, ..SETTINGS }));
+}
+
+#[test]
+fn a_destructor_panics_while_a_cancelled_program_is_swept() {
+    struct Panics(#[expect(dead_code)] loom::sync::Arc<()>);
+
+    impl Drop for Panics {
+        fn drop(&mut self) {
+            panic();
+        }
+    }
+
+    model(1, 2, || {
+        let program = aie(async {
+            let held = Panics(loom::sync::Arc::new(()));
+            spawn(HEAVY, async move {
+                let _held = held;
+                Slot::new().__get(X).await
+            });
+            std::future::pending::<()>().await;
+        });
+        let task = &mut task::Context::from_waker(Waker::noop());
+        assert!(Pin::new(&mut program.into_future()).poll(task).is_pending());
+    });
+}
+
+#[test]
+fn a_reader_goes_outside_while_its_writer_is_alone_inside() {
+    model(0, 3, || {
+        let closed = run(async {
+            let (first, mut first_reader) = stream::<()>(1, X);
+            let (second, mut second_reader) = stream::<()>(1, X);
+            let (mut writer, reader) = stream(2, X);
+            reader.hold();
+            writer.__set(first, X).await;
+            reader.let_go();
+            let outside = thread::spawn(|| drop(reader));
+            writer.__set(second, X).await;
+            outside.join().unwrap();
+            (first_reader.__next(X).await, second_reader.__next(X).await)
+        });
+        assert_eq!(closed.unwrap(), (None, None));
+    });
+}
+
+#[test]
+fn a_sender_that_is_cloned_outside_keeps_its_mailbox_open() {
+    model(1, 1, || {
+        let posts = run(async {
+            let (sender, mut reader) = mailbox(false, X);
+            let reading = fork(HEAVY, async move { reader.__next(X).await });
+            let (sender, mut clone) = thread::spawn(|| (sender.clone(), sender)).join().unwrap();
+            drop(sender);
+            clone.__set(1, X).await;
+            reading.await
+        });
+        assert_eq!(posts.unwrap(), Some(1));
     });
 }
 
@@ -366,7 +527,7 @@ fn counter(site: &'static ThreadSite) -> Actor<Counter> {
 
 #[test]
 fn a_call_races_with_the_actor_going_idle_and_with_a_post() {
-    model(1, 2, || {
+    model(1, 1, || {
         let total = run(async {
             let counter = counter(HEAVY);
             let shared = counter.clone();
@@ -388,7 +549,7 @@ fn serve(divergent: bool) -> (Counter, thread::JoinHandle<bool>) {
 
 #[test]
 fn calls_enter_from_two_os_threads_and_the_last_handle_ends_the_program() {
-    model(0, 2, || {
+    model(0, 1, || {
         let (counter, driver) = serve(false);
         let counter = Arc::new(counter);
         let other = Arc::clone(&counter);

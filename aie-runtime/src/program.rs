@@ -5,13 +5,15 @@ use std::pin::Pin;
 use std::sync::{Arc, Weak};
 use std::task::{self, Poll, ready};
 
-use crate::blocking;
 use crate::error::Error;
-use crate::panic;
-use crate::scheduler::{Driver, Options, Parallel, Remote, Residents, Schedule, ThreadId};
-use crate::scope::Scope;
+use crate::id::ThreadId;
+use crate::local::Scope;
+use crate::player::{Driver, Options, Parallel, Residents};
+use crate::remote::Remote;
+use crate::scheduler::Clear;
 use crate::site::Site;
-use crate::store::Clear;
+use crate::state::Schedule;
+use crate::unwind;
 
 /// What the macro knows about a program.
 #[derive(Clone, Copy, Debug)]
@@ -29,20 +31,33 @@ pub struct Settings {
 /// `.await` runs it on the current tokio runtime, and [`run`](Self::run) blocks. Both give the
 /// program's value or an [`Error`], once every thread has ended. Dropping the future of a running
 /// program cancels all its threads.
+///
+/// `F` is the future of the first thread. `L` differs under `#![local]`; generic code needs no bound on it.
 #[must_use = "a program does nothing until it is awaited or run"]
 pub struct Program<F, L = Parallel> {
     first_thread: F,
-    flavour: L,
+    keeper: Keeper<L>,
     options: Options,
     diagram: &'static str,
 }
 
 /// Where a program keeps the threads, after the first, that cannot leave its own task.
-pub trait Flavour: Residents {}
+struct Keeper<L> {
+    flavour: L,
+    /// Stands in for a bound on `L`, which would have to be public.
+    as_residents: fn(&mut L) -> &mut (dyn Residents + '_),
+}
 
-impl Flavour for Parallel {}
+impl<L> Keeper<L> {
+    fn residents(&mut self) -> &mut dyn Residents {
+        (self.as_residents)(&mut self.flavour)
+    }
+}
 
-impl Flavour for Scope<'_> {}
+/// Holds for every type. Generic code may name it as a bound on the `L` of a [`Program`].
+pub trait Flavour {}
+
+impl<L> Flavour for L {}
 
 /// A program whose threads may run in parallel.
 pub fn program<F: Future>(settings: Settings, first_thread: F) -> Program<F> {
@@ -59,11 +74,14 @@ pub fn local_program<'env, F: Future>(
 }
 
 impl<F, L> Program<F, L> {
-    fn new(settings: Settings, first_thread: F, flavour: L, local: bool) -> Self {
-        let Settings { site, divergent, diagram } = settings;
+    fn new(settings: Settings, first_thread: F, flavour: L, is_local: bool) -> Self
+    where
+        L: Residents,
+    {
+        let Settings { site, divergent: is_divergent, diagram } = settings;
         let schedule = Schedule::Fastest;
-        let options = Options { site, divergent, schedule, fast_forward: false, local, blocking: false };
-        Self { first_thread, flavour, options, diagram }
+        let options = Options { site, is_divergent, schedule, is_fast_forwarded: false, is_local, is_blocking: false };
+        Self { first_thread, keeper: Keeper { flavour, as_residents: |flavour| flavour }, options, diagram }
     }
 
     /// Runs the program on one task, on the pseudo-random schedule that `seed` names.
@@ -76,7 +94,7 @@ impl<F, L> Program<F, L> {
 
     /// Lets the logical clock jump to each deadline, without waiting for real time to pass.
     pub fn fast_forward(mut self) -> Self {
-        self.options.fast_forward = true;
+        self.options.is_fast_forwarded = true;
         self
     }
 
@@ -97,37 +115,41 @@ impl<F, L> Program<F, L> {
     }
 
     pub(crate) fn map<G>(self, wrap: impl FnOnce(F) -> G) -> Program<G, L> {
-        let Self { first_thread, flavour, options, diagram } = self;
-        Program { first_thread: wrap(first_thread), flavour, options, diagram }
+        let Self { first_thread, keeper, options, diagram } = self;
+        Program { first_thread: wrap(first_thread), keeper, options, diagram }
     }
 }
 
-impl<F: Future, L: Flavour> Program<F, L> {
+impl<F: Future, L> Program<F, L> {
     /// Runs the program, and blocks until it is over.
     ///
-    /// This works with or without a tokio runtime around it. Heavy threads, timers and I/O use a
-    /// multi-thread runtime that is started on first use and shared by all such runs.
+    /// This works with or without a tokio runtime around it. Heavy threads get OS threads for the length of the run.
+    /// tokio's timers, I/O and tasks use a multi-thread runtime that is started on first use and shared by all such runs.
+    #[cfg(not(aie_loom))]
     pub fn run(mut self) -> Result<F::Output, Error> {
-        self.options.blocking = true;
+        use std::ops::ControlFlow;
+
+        self.options.is_blocking = true;
         let mut running = self.into_future();
         let mut outcome = None;
-        blocking::run(&mut |task, nudge| {
-            if nudge {
-                running.remote().nudge();
+        crate::blocking::run(&mut |task| match Pin::new(&mut running).poll(task) {
+            Poll::Ready(result) => {
+                outcome = Some(result);
+                ControlFlow::Break(())
             }
-            Pin::new(&mut running).poll(task).map(|result| outcome = Some(result))
+            Poll::Pending => ControlFlow::Continue(running.driver.as_ref().and_then(Driver::patience)),
         });
         outcome.expect("a blocking run returns when the program is over")
     }
 }
 
-impl<F: Future, L: Flavour> IntoFuture for Program<F, L> {
+impl<F: Future, L> IntoFuture for Program<F, L> {
     type Output = Result<F::Output, Error>;
     type IntoFuture = Running<F, L>;
 
     fn into_future(self) -> Running<F, L> {
-        let Self { first_thread, flavour, options, .. } = self;
-        let threads = Threads { first: Some(Box::pin(first_thread)), value: None, flavour };
+        let Self { first_thread, keeper, options, .. } = self;
+        let threads = Threads { first: Some(Box::pin(first_thread)), value: None, keeper };
         Running { threads, options, driver: None }
     }
 }
@@ -140,7 +162,7 @@ impl<F, L> fmt::Debug for Program<F, L> {
 
 /// The future of a [`Program`].
 #[must_use = "a program does nothing until it is awaited"]
-pub struct Running<F: Future, L: Flavour = Parallel> {
+pub struct Running<F: Future, L = Parallel> {
     threads: Threads<F, L>,
     options: Options,
     /// Made at the first poll, when the runtime is known.
@@ -148,45 +170,40 @@ pub struct Running<F: Future, L: Flavour = Parallel> {
 }
 
 // Only the first thread is pinned, and it is boxed.
-impl<F: Future, L: Flavour> Unpin for Running<F, L> {}
+impl<F: Future, L> Unpin for Running<F, L> {}
 
-impl<F: Future, L: Flavour> Running<F, L> {
+impl<F: Future, L> Running<F, L> {
     pub(crate) fn remote(&mut self) -> Arc<Remote> {
         Arc::clone(self.driver.get_or_insert_with(|| Driver::new(self.options)).remote())
     }
-
-    fn stop(&mut self, outcome: Result<(), Error>) -> Result<(), Error> {
-        match self.driver.take() {
-            Some(driver) => driver.stop(outcome, &mut self.threads),
-            None => outcome,
-        }
-    }
 }
 
-impl<F: Future, L: Flavour> Future for Running<F, L> {
+impl<F: Future, L> Future for Running<F, L> {
     type Output = Result<F::Output, Error>;
 
     fn poll(self: Pin<&mut Self>, task: &mut task::Context<'_>) -> Poll<Self::Output> {
         let this = self.get_mut();
         let driver = this.driver.get_or_insert_with(|| Driver::new(this.options));
         let outcome = ready!(driver.poll(task, &mut this.threads));
-        if let Err(error) = this.stop(outcome) {
+        this.driver = None;
+        if let Err(error) = outcome {
             // The program has its error already, so a panic in this destructor adds nothing.
-            let _ = panic::catch(|| drop(this.threads.value.take()));
+            unwind::ignore(|| drop(this.threads.value.take()));
             return Poll::Ready(Err(error));
         }
         Poll::Ready(Ok(this.threads.value.take().expect("a finished program is not polled again")))
     }
 }
 
-impl<F: Future, L: Flavour> Drop for Running<F, L> {
+impl<F: Future, L> Drop for Running<F, L> {
     fn drop(&mut self) {
-        // Nobody is left to hear of a panic in a destructor, beyond what the hook prints.
-        let _ = self.stop(Ok(()));
+        if let Some(driver) = &mut self.driver {
+            driver.cancel(&mut self.threads);
+        }
     }
 }
 
-impl<F: Future, L: Flavour> fmt::Debug for Running<F, L> {
+impl<F: Future, L> fmt::Debug for Running<F, L> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Running").finish_non_exhaustive()
     }
@@ -196,13 +213,13 @@ impl<F: Future, L: Flavour> fmt::Debug for Running<F, L> {
 struct Threads<F: Future, L> {
     first: Option<Pin<Box<F>>>,
     value: Option<F::Output>,
-    flavour: L,
+    keeper: Keeper<L>,
 }
 
-impl<F: Future, L: Flavour> Residents for Threads<F, L> {
+impl<F: Future, L> Residents for Threads<F, L> {
     fn poll(&mut self, thread: ThreadId, task: &mut task::Context<'_>) -> Poll<()> {
         if thread != ThreadId::FIRST {
-            return self.flavour.poll(thread, task);
+            return self.keeper.residents().poll(thread, task);
         }
         if let Some(first) = &mut self.first {
             self.value = Some(ready!(first.as_mut().poll(task)));
@@ -214,11 +231,11 @@ impl<F: Future, L: Flavour> Residents for Threads<F, L> {
         if thread == ThreadId::FIRST {
             drop(self.first.take());
         } else {
-            self.flavour.discard(thread);
+            self.keeper.residents().discard(thread);
         }
     }
 
     fn take_reclaimed(&mut self) -> Option<Weak<dyn Clear + '_>> {
-        self.flavour.take_reclaimed()
+        self.keeper.residents().take_reclaimed()
     }
 }

@@ -25,9 +25,8 @@ impl<T> Ring<T> {
         self.len == 0
     }
 
-    /// Whether a push would allocate nothing.
     #[inline(always)]
-    pub(crate) fn has_room(&self) -> bool {
+    fn has_room(&self) -> bool {
         self.len < self.cells.len()
     }
 
@@ -60,11 +59,6 @@ impl<T> Ring<T> {
         let value = self.cells.get_mut(self.cell(0))?.take()?;
         (self.front, self.len) = (self.front.wrapping_add(1), self.len - 1);
         Some(value)
-    }
-
-    /// Takes out the first `count` values, in order.
-    pub(crate) fn pop_many(&mut self, count: usize) -> Vec<T> {
-        (0..count).map_while(|_| self.pop()).collect()
     }
 
     pub(crate) fn swap(&mut self, left: usize, right: usize) {
@@ -101,6 +95,6 @@ mod tests {
                 _ => assert_eq!(ring.pop(), deque.pop_front()),
             }
         }
-        assert_eq!(deque, ring.pop_many(ring.len()));
+        assert!(deque.into_iter().eq(std::iter::from_fn(|| ring.pop())));
     }
 }

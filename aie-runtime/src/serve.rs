@@ -4,20 +4,18 @@
 //! thread is dropped before it answers, the caller gets the error that the program left behind.
 
 use std::fmt;
-use std::future::poll_fn;
 use std::ops::Deref;
 use std::sync::Arc;
-use std::task::Poll;
 
 use tokio::sync::oneshot;
 
-use crate::actor::{Actor, ActorType, Reply, Request, send};
-use crate::context::{self, Context, Wait, operation};
+use crate::actor::{Actor, ActorType, Request, send_for_rust};
+use crate::context;
 use crate::error::{Cause, Error, Failure};
 use crate::program::{Program, Running};
-use crate::scheduler::{Body, Remote};
+use crate::remote::Remote;
 use crate::site::Site;
-use crate::store::Sender;
+use crate::store::{Right, Sender};
 
 /// An actor that is declared at module level, and so has methods for Rust to call.
 pub trait Served: ActorType {
@@ -64,16 +62,17 @@ where
         let (answer, answered) = oneshot::channel();
         let program = self.map(|first_thread| async move {
             let Actor { sender } = first_thread.await;
-            let remote = context::with(|context| context.remote());
+            sender.let_go();
+            let remote = context::with(|context| context.with_scheduler(|scheduler| Arc::clone(&scheduler.remote)));
             remote.set_serving(true);
-            let door = Arc::new(Door { sender, site, serving: Serving(Arc::clone(&remote)) });
-            remote.call(Box::pin(async move { drop(answer.send(door)) }));
+            let entrance = Arc::new(Entrance { sender, site, serving: Serving(Arc::clone(&remote)) });
+            remote.call(Box::pin(async move { drop(answer.send(entrance)) }));
         });
         let mut running = program.into_future();
         let remote = running.remote();
         let port = async move {
-            let door = answered.await.map_err(|_| refusal(&remote, site))?;
-            Ok(Port { door })
+            let entrance = answered.await.map_err(|_| refusal(&remote, site))?;
+            Ok(Port { entrance })
         };
         (running, port)
     }
@@ -81,10 +80,10 @@ where
 
 /// The way into a served actor's program.
 pub struct Port<A: ActorType> {
-    door: Arc<Door<A::Message>>,
+    entrance: Arc<Entrance<A::Message>>,
 }
 
-struct Door<M> {
+struct Entrance<M> {
     // Fields drop in order: the actor must learn that it has no handle before the program ends.
     sender: Sender<M>,
     serving: Serving,
@@ -107,58 +106,24 @@ impl<A: ActorType> Port<A> {
         Q::Output: Send + 'static,
         A::Message: Send + 'static,
     {
-        enter(Arc::clone(&self.door), request)
+        enter(Arc::clone(&self.entrance), request)
     }
 }
 
-async fn enter<M, Q>(door: Arc<Door<M>>, request: Q) -> Result<Q::Output, Error>
+async fn enter<M, Q>(entrance: Arc<Entrance<M>>, request: Q) -> Result<Q::Output, Error>
 where
     M: Send + 'static,
     Q: Request<M, Output: Send + 'static> + Send + 'static,
 {
-    let Serving(remote) = &door.serving;
+    let Serving(remote) = &entrance.serving;
     let (answer, answered) = oneshot::channel();
-    let inside = Arc::clone(&door);
+    let inside = Arc::clone(&entrance);
     let call = Box::pin(async move {
-        let output = perform(&inside.sender, request, inside.site).await;
+        let output = send_for_rust(&inside.sender, request, inside.site).await;
         drop(answer.send(output));
     });
-    remote.call(until_refused(call, Arc::clone(remote)));
-    answered.await.map_err(|_| refusal(remote, door.site))
-}
-
-async fn perform<M, Q: Request<M>>(sender: &Sender<M>, request: Q, site: &'static Site) -> Q::Output {
-    let (message, reply) = request.open();
-    if matches!(reply, Reply::Awaited(_)) {
-        return send(sender, || (message, reply), site).await;
-    }
-    let number = sender.next_number(site).await;
-    let output = send(sender, || (message, reply), site).await;
-    sender.taken(number, site).await;
-    instant_ends_well().await;
-    output
-}
-
-/// Waits for the end of this instant, and for good if a thread has failed by then.
-fn instant_ends_well() -> impl Future<Output = ()> {
-    let mut first_polled_in = None;
-    operation(move |context: &Context| {
-        let now = context.turn.instant.get();
-        let instant = *first_polled_in.get_or_insert(now);
-        if now == instant {
-            return context.wait(Wait::Instant);
-        }
-        let failed = context.update(|state| state.had_failed_by(instant));
-        if failed { context.wait(Wait::Join) } else { Poll::Ready(()) }
-    })
-}
-
-/// Runs `call`, but drops it once the program refuses calls.
-fn until_refused(mut call: Body, remote: Arc<Remote>) -> Body {
-    Box::pin(poll_fn(move |task| match remote.refusal() {
-        Some(_) => Poll::Ready(()),
-        None => call.as_mut().poll(task),
-    }))
+    remote.call(call);
+    answered.await.map_err(|_| refusal(remote, entrance.site))
 }
 
 fn refusal(remote: &Remote, site: &Site) -> Error {

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::fmt;
 use std::panic::Location;
 
-use crate::scheduler::Weight;
+use crate::weight::Weight;
 
 /// An operation in the source, with the name that it is written with there.
 #[derive(Clone, Copy, Debug)]
@@ -17,6 +17,10 @@ pub struct Site {
     pub column: u32,
     /// The address, actor or handler that the operation is about.
     pub name: &'static str,
+}
+
+impl Site {
+    pub(crate) const NONE: Self = Self { file: "", line: 0, column: 0, name: "" };
 }
 
 /// A place that starts threads, with what the scheduler has learnt about them.

@@ -5,20 +5,20 @@ use std::pin::pin;
 use std::task::Poll;
 use std::time::Duration;
 
-use crate::context::{self, Context, Wait, operation};
-use crate::raw::lock::ProgramId;
-use crate::scheduler::Alarm;
+use crate::context::{self, Context, operation};
+use crate::raw::lock::Domain;
+use crate::state::{Alarm, Wait};
 
 /// Reads the logical clock.
 pub fn elapsed() -> Duration {
-    context::with(|context| context.update(|state| state.clock()))
+    context::with(|context| context.with_scheduler(|scheduler| scheduler.open().clock()))
 }
 
 /// Waits until the logical clock has moved by `duration`. Even zero waits for the instant's end.
 pub fn pause(duration: Duration) -> impl Future<Output = ()> {
     let mut timer = Timer::new(duration);
     operation(move |context| {
-        if timer.has_expired(context) {
+        if timer.has_rung(context) {
             return Poll::Ready(());
         }
         timer.start(context);
@@ -32,7 +32,7 @@ pub async fn within<F: Future>(duration: Duration, read: F) -> Option<F::Output>
     let mut timer = Timer::new(duration);
     poll_fn(|task| {
         // The time-out is already decided, whatever has been written since.
-        if context::with(|context| timer.has_expired(context)) {
+        if context::with(|context| timer.has_rung(context)) {
             return Poll::Ready(None);
         }
         let polled = read.as_mut().poll(task);
@@ -46,7 +46,7 @@ pub async fn within<F: Future>(duration: Duration, read: F) -> Option<F::Output>
 
 struct Timer {
     duration: Duration,
-    running: Option<(ProgramId, Alarm)>,
+    running: Option<(Domain, Alarm)>,
 }
 
 impl Timer {
@@ -55,26 +55,21 @@ impl Timer {
     }
 
     fn start(&mut self, context: &Context) {
-        self.running.get_or_insert_with(|| {
-            let alarm = context.update(|state| state.set_alarm(context.thread(), self.duration));
-            (context.program(), alarm)
-        });
+        let start = || (context::domain(), context.record(|state, thread| state.set_alarm(thread, self.duration)));
+        self.running.get_or_insert_with(start);
     }
 
-    fn has_expired(&mut self, context: &Context) -> bool {
-        self.running.take_if(|_| context.turn.signal.take()).is_some()
+    fn has_rung(&mut self, context: &Context) -> bool {
+        self.running.take_if(|(_, alarm)| context.record(|state, _| state.has_rung(*alarm))).is_some()
     }
 }
 
 impl Drop for Timer {
     fn drop(&mut self) {
-        let Some((program, alarm)) = self.running else {
-            return;
-        };
-        context::with(|context| {
-            if context.program() == program {
-                context.update(|state| state.cancel_alarm(alarm));
-            }
-        });
+        if let Some((domain, alarm)) = self.running
+            && domain.is_current()
+        {
+            context::with(|context| context.with_scheduler(|scheduler| scheduler.open().cancel_alarm(alarm)));
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::mem::ManuallyDrop;
 
-use crate::sync::LocalKey;
+use super::sync::LocalKey;
 
 #[inline(always)]
 pub(crate) fn with<T, R>(key: &'static LocalKey<ManuallyDrop<T>>, action: impl FnOnce(&T) -> R) -> R {

@@ -11,7 +11,7 @@ use std::mem::MaybeUninit;
 use std::pin::Pin;
 use std::ptr;
 
-use crate::sync::per_os_thread;
+use super::sync::per_os_thread;
 
 const MAX_BLOCKS: usize = 64;
 const MAX_SIZE: usize = 512;

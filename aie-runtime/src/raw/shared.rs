@@ -1,22 +1,19 @@
 //! An `Arc` without weak references, for a store that usually has two holders and a short life.
 //!
-//! From making such a store to freeing it, `Arc` takes four atomic read-modify-writes, and this one.
+//! From making such a store to freeing it, `Arc` takes four atomic read-modify-writes, and this one or two.
 //!
 //! # Invariant
 //!
-//! `holders` counts the live handles. It rises only in [`Shared::duplicate`], which takes a handle
-//! and a [`Key`] of the program that made the value. So a count of one cannot change under whoever
-//! owns that one handle, nor under whoever borrows it while alone in having a key.
+//! `holders` counts the live handles. Only a handle can raise it, so a count of one cannot change under whoever owns
+//! that handle.
 
 use std::marker::PhantomData;
 use std::ops::Deref;
 use std::ptr::NonNull;
 use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
 
-use super::lock::{Key, ProgramId};
 use super::recycle;
-use crate::error::OUTSIDE_A_PROGRAM;
-use crate::sync::{AtomicUsize, Tracker};
+use super::sync::{AtomicUsize, Tracker};
 
 pub(crate) struct Shared<T> {
     inner: NonNull<Inner<T>>,
@@ -25,7 +22,6 @@ pub(crate) struct Shared<T> {
 
 struct Inner<T> {
     holders: AtomicUsize,
-    owner: ProgramId,
     tracker: Tracker,
     value: T,
 }
@@ -42,40 +38,35 @@ impl<T: std::panic::RefUnwindSafe> std::panic::UnwindSafe for Shared<T> {}
 impl<T> Shared<T> {
     /// The first `N` handles of a value. It is made after its block, so that it need not be copied.
     #[inline(always)]
-    pub(crate) fn new<const N: usize>(owner: ProgramId, make: impl FnOnce() -> T) -> [Self; N] {
-        assert!(owner != ProgramId::NONE, "{OUTSIDE_A_PROGRAM}");
+    pub(crate) fn new<const N: usize>(make: impl FnOnce() -> T) -> [Self; N] {
         let block = recycle::uninit();
-        let inner = Inner { holders: AtomicUsize::new(N), owner, tracker: Tracker::default(), value: make() };
+        let inner = Inner { holders: AtomicUsize::new(N), tracker: Tracker::default(), value: make() };
         let inner = NonNull::from(Box::leak(Box::write(block, inner)));
         std::array::from_fn(|_| Self { inner, _owns: PhantomData })
     }
 
-    #[inline]
-    pub(crate) fn duplicate(&self, key: Key) -> Self {
-        let Inner { holders, owner, .. } = self.inner();
-        if key.alone_in == *owner && holders.load(Acquire) == 1 {
-            holders.store(2, Relaxed);
-        } else {
-            assert!(key.program == *owner, "{OUTSIDE_A_PROGRAM}");
-            // As in `Arc`: leaked handles must not make the count wrap round.
-            if holders.fetch_add(1, Relaxed) > isize::MAX as usize {
-                std::process::abort();
-            }
-        }
-        Self { inner: self.inner, _owns: PhantomData }
-    }
-
-    #[inline]
+    #[inline(always)]
     fn inner(&self) -> &Inner<T> {
         // SAFETY: this handle is counted, so the allocation is live.
         unsafe { self.inner.as_ref() }
     }
 }
 
+impl<T> Clone for Shared<T> {
+    #[inline]
+    fn clone(&self) -> Self {
+        // As in `Arc`: leaked handles must not make the count wrap round.
+        if self.inner().holders.fetch_add(1, Relaxed) > isize::MAX as usize {
+            std::process::abort();
+        }
+        Self { inner: self.inner, _owns: PhantomData }
+    }
+}
+
 impl<T> Deref for Shared<T> {
     type Target = T;
 
-    #[inline]
+    #[inline(always)]
     fn deref(&self) -> &T {
         &self.inner().value
     }

@@ -1,215 +1,290 @@
-//! The queue with one reader that streams and mailboxes share, and the closing of its two sides.
+//! The queue with one reader that streams and mailboxes share, and its two kinds of end.
 
-use std::sync::Arc;
-use std::sync::atomic::Ordering::{AcqRel, Acquire, Relaxed};
+use std::sync::{Arc, Weak};
 use std::task::{Poll, ready};
 
-use super::fate::Fate;
-use super::mailbox::Posts;
-use super::{Clear, misuse};
-use crate::context::{self, Context, Wait, Waiter};
+use super::control::{Control, Hold};
+use super::discard::{Spill, discard, discard_all};
+use super::{Reclaim, Right, misuse, opaque_debug};
+use crate::context::{self, Context, Fate, operation};
+use crate::id::Waiter;
 use crate::raw::lock::{Guard, Lock};
 use crate::ring::Ring;
-use crate::scheduler::Remote;
+use crate::scheduler::Clear;
 use crate::site::Site;
-use crate::sync::{AtomicU64, AtomicUsize};
+use crate::state::{Kind, Room, Wait};
+use crate::value::Vacant;
+
+/// Even a channel that can hold more asks the scheduler at this length, and each time that doubles.
+const FIRST_LIMIT: usize = 1024;
 
 pub struct Channel<T> {
-    pub(super) queue: Lock<Queue<T>>,
-    pub(super) fate: Fate,
-    /// Writing ends that have not been released. One that failed is counted for ever.
-    writers: AtomicUsize,
-    /// The latest instant in which posts were delivered. It lets a poster go on without the lock.
-    pub(super) delivered_in: AtomicU64,
-    pub(super) site: &'static Site,
-    remote: Arc<Remote>,
+    queue: Lock<Queue<T>>,
+    pub(super) control: Control,
 }
 
-pub(super) struct Queue<T> {
-    pub(super) values: Ring<T>,
-    pub(super) reader: Option<Waiter>,
-    /// A stream's writer, while it waits for room.
-    pub(super) writer: Option<Waiter>,
-    /// How many values a stream holds before its writer waits.
-    pub(super) capacity: usize,
-    /// A thread may be waiting for the reader to take a value: that writer, or a mailbox's watcher.
-    pub(super) watched: bool,
-    /// How many values at the back are posts that have not been delivered.
-    pub(super) staged: usize,
-    /// Only a mailbox has this.
-    pub(super) posts: Option<Box<Posts>>,
+struct Queue<T> {
+    values: Ring<T>,
+    /// Below this length, a value can be added without asking the scheduler.
+    limit: usize,
+    reader: Option<Waiter>,
+    /// A thread may be waiting for the reader to take a value.
+    is_watched: bool,
+    /// Once the reader has gone, the fate of what it leaves unread.
+    unread: Option<Fate>,
 }
 
-enum Found<'a, T> {
-    Value(Guard<'a, Queue<T>>),
-    /// The reader has been noted as waiting.
-    Nothing,
-    End,
+/// Whether a poster goes on to wait for its message to be taken.
+#[derive(Clone, Copy)]
+pub(super) enum Follow {
+    Never,
+    /// Until the instant ends at most, and only if the mailbox holds this many.
+    IfCrowded(usize),
+    Always,
 }
 
-impl<T> Queue<T> {
-    /// Gives the thread that waits for the reader to take the value at the front, if one does.
-    #[cold]
-    fn release_watcher(&mut self) -> Option<Waiter> {
-        let watcher = match &mut self.posts {
-            Some(posts) => posts.pop_satisfied_watcher(self.values.len() - 1),
-            None => self.writer.take(),
-        };
-        self.watched = self.posts.as_ref().is_some_and(|posts| posts.is_watched());
-        watcher
-    }
+/// A channel's ends. Neither has a holder yet.
+pub(super) fn channel<T>(kind: Kind, capacity: usize, site: &'static Site) -> (WritingEnd<T>, Reader<T>) {
+    let control = Control::open(kind, capacity, site);
+    let limit = capacity.min(FIRST_LIMIT);
+    let queue = Queue { values: Ring::default(), limit, reader: None, is_watched: false, unread: None };
+    let queue = Lock::new(control.domain, std::mem::needs_drop::<T>(), queue);
+    let channel = Some(Arc::new(Channel { queue, control }));
+    (WritingEnd { channel: channel.clone(), hold: Hold::none() }, Reader { channel, spill: Spill::NONE })
 }
 
 impl<T> Channel<T> {
-    /// A channel with one writing end.
-    pub(super) fn new(capacity: usize, posts: Option<Box<Posts>>, site: &'static Site) -> Self {
-        let queue =
-            Queue { values: Ring::default(), reader: None, writer: None, capacity, watched: false, staged: 0, posts };
-        context::with(|context| Self {
-            queue: Lock::new(context.program(), queue),
-            fate: Fate::default(),
-            writers: AtomicUsize::new(1),
-            delivered_in: AtomicU64::new(0),
-            site,
-            remote: context.remote(),
-        })
-    }
-
-    /// Starts an operation through an end: yields if it is time to, and fails a misused end.
+    /// Adds `value` if there is room, or else has the thread wait.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn begin<'a>(
-        end: &'a Option<Arc<Self>>,
-        context: &Context,
-        site: &Site,
-    ) -> Poll<(&'a Self, Guard<'a, Queue<T>>)> {
-        ready!(context.checkpoint());
-        if let Some(channel) = end
-            && let Some(queue) = channel.queue.open(context.key())
+    pub(super) fn poll_put(&self, context: &Context, value: &mut Option<T>, site: &Site) -> Poll<()> {
+        if let Some(mut queue) = self.queue.open()
+            && queue.values.len() < queue.limit
+            && let Some(value) = value.take()
         {
-            return Poll::Ready((channel, queue));
+            queue.values.push(value);
+            self.publish(context, queue);
+            return Poll::Ready(());
         }
-        misuse(context, end.is_none(), site)
+        self.put_with_care(context, value, site, Follow::Never).map(|_| ())
     }
 
-    /// Takes the next value, or `None` after the last.
-    ///
-    /// Neither the value nor the wait passes through a call, which would put it in memory in other
-    /// pieces than it is then loaded in. That stall costs as much as the whole short way.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn poll_next(end: &Option<Arc<Self>>, context: &Context, site: &Site, wait: Wait) -> Poll<Option<T>> {
-        let mut queue = 'found: {
-            if let Some(channel) = end
-                && let Some(mut queue) = context.short_way(&channel.queue)
-            {
-                if queue.values.len() > queue.staged {
-                    context.spend();
-                    break 'found queue;
-                } else if queue.values.is_empty() && channel.writers.load(Acquire) > 0 {
-                    queue.reader = Some(context.waiter());
-                    return context.wait(wait);
-                }
-            }
-            match ready!(Self::look_the_long_way(end, context, site)) {
-                Found::Value(queue) => queue,
-                Found::Nothing => return context.wait(wait),
-                Found::End => return Poll::Ready(None),
-            }
-        };
-        let watcher = if queue.watched { queue.release_watcher() } else { None };
-        let value = queue.values.pop();
-        drop(queue);
-        context.wake(watcher);
-        Poll::Ready(value)
-    }
-
-    #[inline(never)]
-    fn look_the_long_way<'a>(end: &'a Option<Arc<Self>>, context: &Context, site: &Site) -> Poll<Found<'a, T>> {
-        let (channel, mut queue) = ready!(Self::begin(end, context, site));
-        Poll::Ready(if queue.values.len() > queue.staged || channel.deliver_to_self(context, &mut queue) {
-            Found::Value(queue)
-        } else if channel.writers.load(Acquire) == 0 {
-            Found::End
-        } else {
-            queue.reader = Some(context.waiter());
-            Found::Nothing
-        })
-    }
-
-    #[inline]
-    fn deliver_to_self(&self, context: &Context, queue: &mut Queue<T>) -> bool {
-        // A caller takes a registered reader to be an idle actor, so none may stay behind.
-        queue.reader = None;
-        queue.staged > 0 && self.deliver(context, queue)
-    }
-
-    /// Lets the reader at values that were just added, or drops them if it has gone.
-    #[inline]
-    pub(super) fn publish(&self, context: &Context, mut queue: Guard<'_, Queue<T>>) {
-        if self.fate.reader_is_gone() {
-            return self.discard_values(queue);
-        }
-        let reader = queue.reader.take();
-        drop(queue);
-        context.wake(reader);
-    }
-
+    /// Gives the value's number if the thread now follows it. The thread must then stop.
     #[cold]
-    fn discard_values(&self, mut queue: Guard<'_, Queue<T>>) {
-        let delivered = queue.values.len() - queue.staged;
-        let values = queue.values.pop_many(delivered);
+    #[inline(never)]
+    pub(super) fn put_with_care(
+        &self,
+        context: &Context,
+        value: &mut Option<T>,
+        site: &Site,
+        follow: Follow,
+    ) -> Poll<Option<u64>> {
+        let Some(mut queue) = self.queue.open() else { return misuse(context, false, site) };
+        let length = queue.values.len();
+        if length >= queue.limit && queue.unread.is_none() {
+            match self.control.ask_for_room(context, length) {
+                Room::UpTo(capacity) => queue.limit = capacity.min(length.saturating_mul(2)),
+                Room::Full => {
+                    queue.is_watched = true;
+                    return context.wait(Wait::Room(self.control.id));
+                }
+                // It went where the queue could not be opened, which it can only if values need no drop.
+                Room::ReaderHasGone => (queue.unread, queue.limit) = (Some(Fate::Released), 0),
+            }
+        }
+        if let Some(fate) = queue.unread {
+            let values = std::mem::take(&mut queue.values);
+            drop(queue);
+            discard((values, value.take()), fate);
+            return Poll::Ready(None);
+        }
+        if let Some(value) = value.take() {
+            queue.values.push(value);
+        }
+        let number = match follow {
+            Follow::IfCrowded(crowd) if length + 1 >= crowd => self.control.follow_last(context, length + 1, true),
+            Follow::Always => self.control.follow_last(context, length + 1, false),
+            Follow::Never | Follow::IfCrowded(_) => None,
+        };
+        queue.is_watched |= number.is_some();
+        self.publish(context, queue);
+        Poll::Ready(number)
+    }
+
+    #[inline(always)]
+    fn publish(&self, context: &Context, mut queue: Guard<'_, Queue<T>>) {
+        if let Some(reader) = queue.reader {
+            queue.reader = None;
+            drop(queue);
+            context.wake(reader);
+        }
+    }
+
+    /// Drops what is queued, and has all that follows dropped.
+    fn close_for_reading(&self, fate: Fate, spill: &Spill<T>) {
+        let Some(mut queue) = self.queue.open_anywhere() else { return };
+        (queue.unread, queue.limit) = (Some(fate), 0);
+        let values = std::mem::take(&mut queue.values);
         drop(queue);
-        self.fate.discard(values);
-    }
-
-    pub(super) fn add_writer(&self) {
-        self.writers.fetch_add(1, Relaxed);
-    }
-
-    pub(super) fn release_writer(&self) {
-        context::with(|context| {
-            if context.is_failing() || self.writers.fetch_sub(1, AcqRel) > 1 {
-                return;
-            }
-            match self.queue.open(context.key()).map(|mut queue| queue.reader.take()) {
-                Some(reader) => context.wake(reader),
-                None => self.remote.report_dropped_end(),
-            }
-        });
-    }
-
-    /// Outside the program the queue cannot be opened. Its values then go with the next write, or
-    /// with the last end.
-    pub(super) fn release_reader(&self) {
-        context::with(|context| {
-            self.fate.reader_goes(context);
-            let Some(mut queue) = self.queue.open(context.key()) else {
-                return self.remote.report_dropped_end();
-            };
-            context.wake(queue.writer.take());
-            while let Some(watcher) = queue.posts.as_mut().and_then(|posts| posts.pop_watcher()) {
-                context.wake(Some(watcher));
-            }
-            self.discard_values(queue);
-        });
+        if !values.is_empty() {
+            discard_all(values, fate, spill);
+        }
     }
 }
 
 impl<T> Clear for Channel<T> {
     fn clear(&self) {
-        let Some(mut queue) = self.queue.open(context::with(Context::key)) else {
-            return;
-        };
-        if let Some(posts) = &mut queue.posts {
-            posts.forget_staged();
-        }
-        queue.staged = 0;
-        self.discard_values(queue);
+        self.close_for_reading(Fate::Released, &Spill::NONE);
     }
 }
 
-impl<T> Drop for Channel<T> {
+/// A stream's writer, or one of a mailbox's senders.
+pub(super) struct WritingEnd<T> {
+    pub(super) channel: Option<Arc<Channel<T>>>,
+    hold: Hold,
+}
+
+impl<T> WritingEnd<T> {
+    /// One more end of this channel.
+    #[inline]
+    pub(super) fn to(channel: &Option<Arc<Channel<T>>>) -> Self {
+        if let Some(channel) = channel {
+            channel.control.add_writer();
+        }
+        Self { channel: channel.clone(), hold: Hold::none() }
+    }
+
+    #[inline]
+    pub(super) fn set_held(&self, is_held: bool) {
+        if let Some(channel) = &self.channel {
+            channel.control.hold_writer(&self.hold, is_held);
+        }
+    }
+}
+
+impl<T> Drop for WritingEnd<T> {
+    #[inline]
     fn drop(&mut self) {
-        let values = &mut self.queue.get_mut().values;
-        self.fate.discard(values.pop_many(values.len()));
+        if let Some(channel) = &self.channel {
+            channel.control.release_writer(&self.hold);
+        }
+    }
+}
+
+/// The right to read a stream or a mailbox, taken out with `reader(s)`.
+///
+/// Only `get`, `next` and `for`, in the program that made it, can use it. Dropping it drops the
+/// values that are queued, and those that are written later.
+#[rustfmt::skip]
+pub struct Reader<T> { // in `aie!`, the bare name means this type: for another one, write its path
+    pub(super) channel: Option<Arc<Channel<T>>>,
+    spill: Spill<T>,
+}
+
+opaque_debug!(Reader);
+
+impl<T> Reader<T> {
+    #[doc(hidden)]
+    #[inline]
+    pub fn __get(&mut self, site: &'static Site) -> impl Future<Output = T> {
+        operation(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            move |context| match ready!(self.poll_next(context, site, false)) {
+                Some(value) => Poll::Ready(value),
+                None => context.wait_at(site, Wait::Closed),
+            },
+        )
+    }
+
+    #[doc(hidden)]
+    #[inline]
+    pub fn __next(&mut self, site: &'static Site) -> impl Future<Output = Option<T>> {
+        operation(
+            #[cfg_attr(not(debug_assertions), inline(always))]
+            move |context| self.poll_next(context, site, false),
+        )
+    }
+
+    #[doc(hidden)]
+    pub fn __with(mut self, spill: Spill<T>) -> Self {
+        self.spill = spill;
+        self
+    }
+
+    /// Takes the next value, or `None` after the last.
+    ///
+    /// The value passes through no call, which would put it in memory in other pieces than it is then loaded in. That
+    /// stall costs as much as all the rest.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn poll_next(&self, context: &Context, site: &'static Site, is_actor: bool) -> Poll<Option<T>> {
+        ready!(context.checkpoint());
+        let Some(channel) = &self.channel else { return misuse(context, true, site) };
+        let Some(mut queue) = channel.queue.open() else { return misuse(context, false, site) };
+        let Some(value) = queue.values.pop() else {
+            // The scheduler resumes the reader of a closed channel at once, and only then is it asked.
+            if queue.reader.is_some() && channel.control.is_closed(context) {
+                return Poll::Ready(None);
+            }
+            queue.reader = Some(context.waiter());
+            let id = channel.control.id;
+            return if is_actor { context.wait(Wait::Idle(id)) } else { context.wait_at(site, Wait::Read(id)) };
+        };
+        if queue.is_watched {
+            queue.is_watched = channel.control.value_taken(context);
+            drop(queue);
+            Control::summon(context);
+        }
+        Poll::Ready(Some(value))
+    }
+
+    /// A reader with no holder may be dropped anywhere, so its queue must open there.
+    fn set_held(&self, is_held: bool) {
+        if let Some(channel) = &self.channel
+            && let Some(mut queue) = channel.queue.open()
+        {
+            queue.set_public(!is_held && std::mem::needs_drop::<T>());
+            channel.control.hold_reader(is_held);
+        }
+    }
+}
+
+impl<T> Right for Reader<T> {
+    fn hold(&self) {
+        self.set_held(true);
+    }
+
+    fn let_go(&self) {
+        self.set_held(false);
+    }
+}
+
+impl<T> Drop for Reader<T> {
+    fn drop(&mut self) {
+        /// Tells the scheduler even if a value's destructor panics.
+        struct Release<'a>(&'a Control);
+
+        impl Drop for Release<'_> {
+            fn drop(&mut self) {
+                self.0.release_reader();
+            }
+        }
+
+        if let Some(channel) = &self.channel {
+            let _release = Release(&channel.control);
+            channel.close_for_reading(context::with(Context::fate), &self.spill);
+        }
+    }
+}
+
+impl<T> Reclaim for Reader<T> {
+    type Store = Channel<T>;
+
+    fn store(&self) -> Weak<Channel<T>> {
+        self.channel.as_ref().map_or_else(Weak::new, Arc::downgrade)
+    }
+}
+
+impl<T> Vacant for Reader<T> {
+    fn vacant() -> Self {
+        Self { channel: None, spill: Spill::NONE }
     }
 }

@@ -1,46 +1,54 @@
 //! The stores behind addresses, and the ends that lead to them.
 //!
-//! A store keeps the ids of the threads that wait on it. Whoever changes it takes them out under
-//! its lock and wakes them afterwards. No value of the user's is dropped under a spin lock.
+//! Each store has a lock of its own, under which the scheduler's state may be opened, but no task is woken and no value
+//! of the user's is dropped.
 
 mod channel;
-mod fate;
+mod control;
+mod discard;
 mod mailbox;
+mod multiset;
 mod reclaim;
-mod shelf;
 mod slot;
 mod stream;
 
+pub use channel::Reader;
+pub use discard::{Probe, Spill, Spills, StaysPut};
 pub(crate) use mailbox::Posting;
 pub use mailbox::{Sender, mailbox};
+pub use multiset::{Bag, Constant, Pool};
 pub(crate) use reclaim::register;
-pub use reclaim::{Clear, Reclaim, reclaim};
-pub use shelf::{Bag, Constant, Pool};
+pub use reclaim::{Reclaim, reclaim};
+pub(crate) use slot::Answer;
 pub use slot::{Pending, Promise, Slot};
-pub use stream::{Reader, Writer, stream};
+pub use stream::{Writer, stream};
 
-use std::task::{Poll, ready};
+use std::task::Poll;
 
 use crate::context::Context;
 use crate::error::Cause;
-use crate::raw::lock::{Guard, Lock};
 use crate::site::Site;
 
-/// Starts an operation the long way: yields if it is time to, and fails a misused end.
-#[inline(never)]
-fn begin<'a, T>(store: Option<&'a Lock<T>>, context: &Context, site: &Site) -> Poll<Guard<'a, T>> {
-    ready!(context.checkpoint());
-    match store.and_then(|store| store.open(context.key())) {
-        Some(guard) => Poll::Ready(guard),
-        None => misuse(context, store.is_none(), site),
-    }
+/// An end, a handle, or the right to write an address. Whoever waits at its other side waits for its holder.
+pub trait Right {
+    /// Makes the running thread its holder.
+    fn hold(&self);
+
+    /// Leaves it with no holder, before it goes into a closure, a message or Rust data.
+    fn let_go(&self);
 }
 
 /// Fails a thread that works an end which is vacant, or is another program's.
+#[inline(always)]
+fn misuse<T>(context: &Context, is_vacant: bool, site: &Site) -> Poll<T> {
+    report_misuse(context, is_vacant, site);
+    Poll::Pending
+}
+
 #[cold]
-fn misuse<T>(context: &Context, vacant: bool, site: &Site) -> Poll<T> {
-    let cause = if vacant { Cause::released } else { Cause::another_program };
-    context.fail(cause(site), site)
+fn report_misuse(context: &Context, is_vacant: bool, site: &Site) {
+    let cause = if is_vacant { Cause::released } else { Cause::another_program };
+    context.start_failing(cause(site), site);
 }
 
 /// Implements `Debug` for a type that shows nothing of its contents.

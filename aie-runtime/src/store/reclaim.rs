@@ -7,12 +7,8 @@
 use std::sync::Weak;
 
 use crate::context;
-
-/// A store that can be emptied.
-pub trait Clear {
-    /// Drops the values that it holds. It is called from within the store's program.
-    fn clear(&self);
-}
+use crate::raw::sync::lock;
+use crate::scheduler::Clear;
 
 /// An address, or an end of one.
 pub trait Reclaim {
@@ -31,9 +27,7 @@ pub fn reclaim<A: Reclaim<Store: Send + Sync + 'static>>(address: &A) {
 }
 
 fn reclaim_erased(store: Weak<dyn Clear + Send + Sync>) {
-    context::with(|context| {
-        context.update(|state| register(&mut state.reclaimed, store));
-    });
+    context::with(|context| context.with_scheduler(|scheduler| register(&mut lock(&scheduler.reclaimed), store)));
 }
 
 /// Adds `store`, forgetting freed ones often enough that the list grows only with the live ones.

@@ -2,131 +2,186 @@
 
 use std::task::{Poll, ready};
 
-use super::fate::Fate;
-use super::{begin, misuse, opaque_debug};
-use crate::context::{self, Context, Wait, Waiter, operation};
+use super::discard::{Spill, discard, discard_all};
+use super::{Right, misuse, opaque_debug};
+use crate::context::{self, Context, Fate, operation};
+use crate::error::Cause;
+use crate::id::{ThreadId, Waiter};
 use crate::raw::lock::Lock;
 use crate::raw::shared::Shared;
+use crate::ring::Ring;
 use crate::site::Site;
+use crate::state::Wait;
 use crate::value::Vacant;
 
 /// A volatile address with at most one write and one read, that cannot lie on a cycle.
 pub struct Slot<T> {
     /// Absent only while the slot is being turned into an end.
-    store: Option<Shared<SlotStore<T>>>,
+    store: Option<Shared<Store<T>>>,
 }
 
 /// The right to write one value to an address, taken out with `writer(x)`.
 ///
 /// Only `set`, in the program that made it, can use it. Rust can move it or drop it.
-pub struct Promise<T> {
-    store: Option<Shared<SlotStore<T>>>,
+#[rustfmt::skip]
+pub struct Promise<T> { // in `aie!`, the bare name means this type: for another one, write its path
+    store: Option<Shared<Store<T>>>,
 }
 
 /// The right to read one value from an address, taken out with `reader(x)`.
 ///
 /// Only `get`, in the program that made it, can use it. Dropping it drops the value, whether that
 /// has been written already or is written later.
-pub struct Pending<T> {
-    store: Option<Shared<SlotStore<T>>>,
+#[rustfmt::skip]
+pub struct Pending<T> { // in `aie!`, the bare name means this type: for another one, write its path
+    answer: Answer<T>,
+    spill: Spill<T>,
 }
 
-opaque_debug!(Slot, Promise, Pending);
-
-struct SlotStore<T> {
-    contents: Lock<Contents<T>>,
-    fate: Fate,
+/// The reading end of a slot, where it cannot leave the thread: for a reply, or for the value of a branch.
+pub struct Answer<T> {
+    store: Option<Shared<Store<T>>>,
 }
 
-struct Contents<T> {
-    value: Option<T>,
-    reader: Option<Waiter>,
+opaque_debug!(Slot, Promise, Pending, Answer);
+
+struct Store<T>(Lock<Contents<T>>);
+
+/// A `fate` is that of a value which is left unread. While there is no [`Pending`], it fails if any holder of the address
+/// does.
+enum Contents<T> {
+    Empty {
+        reader: Option<Waiter>,
+        writer: Option<ThreadId>,
+        fate: Fate,
+    },
+    Full {
+        value: T,
+        fate: Fate,
+    },
+    /// Not written yet, and the right to read has gone.
+    Unwanted {
+        fate: Fate,
+    },
+    Spent,
 }
 
-impl<T> SlotStore<T> {
-    #[inline]
+/// Why a write did not take place.
+enum Refusal {
+    AnotherProgram,
+    WrittenTwice,
+}
+
+impl<T> Store<T> {
+    #[inline(always)]
     fn new<const HOLDERS: usize>() -> [Shared<Self>; HOLDERS] {
-        let program = context::with(Context::program);
-        let contents = || Lock::new(program, Contents { value: None, reader: None });
-        Shared::new(program, || Self { contents: contents(), fate: Fate::default() })
+        let domain = context::domain();
+        let empty = || Contents::Empty { reader: None, writer: None, fate: Fate::Released };
+        Shared::new(|| Self(Lock::new(domain, false, empty())))
     }
 
-    /// Takes `value` and gives `true`, unless the slot is another program's.
-    #[inline]
-    fn put(&self, context: &Context, value: &mut Option<T>) -> bool {
-        let Some(mut contents) = self.contents.open(context.key()) else {
-            return false;
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    fn put(&self, context: &Context, value: &mut Option<T>) -> Result<(), Refusal> {
+        let mut contents = self.0.open().ok_or(Refusal::AnotherProgram)?;
+        let (Contents::Empty { reader, fate, .. }, Some(value)) = (&*contents, value.take_if(|_| contents.is_empty()))
+        else {
+            drop(contents);
+            return self.put_unwanted(value);
         };
-        if self.fate.reader_is_gone() {
-            drop(contents);
-            self.fate.discard(value.take());
-        } else {
-            std::mem::swap(&mut contents.value, value);
-            let reader = contents.reader.take();
-            drop(contents);
+        let (reader, fate) = (*reader, *fate);
+        // Forgetting what is known to be empty saves checking that.
+        std::mem::forget(std::mem::replace(&mut *contents, Contents::Full { value, fate }));
+        drop(contents);
+        if let Some(reader) = reader {
             context.wake(reader);
         }
-        true
+        Ok(())
+    }
+
+    #[cold]
+    fn put_unwanted(&self, value: &mut Option<T>) -> Result<(), Refusal> {
+        let mut contents = self.0.open().ok_or(Refusal::AnotherProgram)?;
+        let Contents::Unwanted { fate } = *contents else { return Err(Refusal::WrittenTwice) };
+        *contents = Contents::Spent;
+        drop(contents);
+        discard(value.take(), fate);
+        Ok(())
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
     fn poll_set(store: Option<&Self>, context: &Context, value: &mut Option<T>, site: &Site) -> Poll<()> {
-        if let Some(store) = store
-            && let Some(mut contents) = context.short_way(&store.contents)
-            && !store.fate.reader_is_gone()
-            && contents.value.is_none()
-            && let Some(value) = value.take()
-        {
-            context.spend();
-            contents.value = Some(value);
-            let reader = contents.reader.take();
-            drop(contents);
-            context.wake(reader);
-            return Poll::Ready(());
-        }
-        Self::set_the_long_way(store, context, value, site)
-    }
-
-    #[cold]
-    fn set_the_long_way(store: Option<&Self>, context: &Context, value: &mut Option<T>, site: &Site) -> Poll<()> {
         ready!(context.checkpoint());
-        if store.is_some_and(|store| store.put(context, value)) {
-            Poll::Ready(())
-        } else {
-            misuse(context, store.is_none(), site)
+        match store.map(|store| store.put(context, value)) {
+            Some(Ok(())) => Poll::Ready(()),
+            Some(Err(Refusal::WrittenTwice)) => context.fail(Cause::written_twice(site), site),
+            Some(Err(Refusal::AnotherProgram)) => misuse(context, false, site),
+            None => misuse(context, true, site),
         }
     }
 
     #[cfg_attr(not(debug_assertions), inline(always))]
-    fn poll_get(store: Option<&Self>, context: &Context, site: &Site, wait: Wait) -> Poll<T> {
-        let mut contents = match store.and_then(|store| context.short_way(&store.contents)) {
-            Some(contents) => contents,
-            None => ready!(begin(store.map(|store| &store.contents), context, site)),
+    fn poll_get(store: Option<&Self>, context: &Context, site: &'static Site, wait: Wait) -> Poll<T> {
+        let Some(store) = store else { return misuse(context, true, site) };
+        let Some(mut contents) = store.0.open() else { return misuse(context, false, site) };
+        let awaited = match &mut *contents {
+            Contents::Empty { reader, writer, .. } => {
+                *reader = Some(context.waiter());
+                *writer
+            }
+            Contents::Full { .. } => return contents.take().map_or(Poll::Pending, |(value, _)| Poll::Ready(value)),
+            Contents::Unwanted { .. } | Contents::Spent => None,
         };
-        match contents.value.take() {
-            Some(value) => {
-                context.spend();
-                Poll::Ready(value)
-            }
-            None => {
-                contents.reader = Some(context.waiter());
-                context.wait(wait)
-            }
-        }
+        context.turn.running.awaited.set(awaited);
+        context.wait_at(site, wait)
     }
 
-    fn clear(&self) {
-        let key = context::with(Context::key);
-        let value = self.contents.open(key).and_then(|mut contents| contents.value.take());
-        self.fate.discard(value);
+    /// A reader that waits is woken, to note whom it now waits for.
+    fn set_held(store: Option<&Self>, is_held: bool) {
+        let Some(mut contents) = store.and_then(|store| store.0.open()) else { return };
+        let Contents::Empty { reader, writer, .. } = &mut *contents else { return };
+        let reader = change_holder(writer, is_held).then(|| reader.take()).flatten();
+        drop(contents);
+        if let Some(reader) = reader {
+            context::with(|context| context.wake(reader));
+        }
     }
 }
 
-impl<T> Drop for SlotStore<T> {
+/// Has the running thread take the right to write, or give it up if it has it. Gives whether that was a change.
+pub(super) fn change_holder(holder: &mut Option<ThreadId>, is_held: bool) -> bool {
+    if !is_held && holder.is_none() {
+        return false;
+    }
+    let thread = Some(context::with(Context::waiter).thread());
+    let changes = is_held != (*holder == thread);
+    if changes {
+        *holder = thread.filter(|_| is_held);
+    }
+    changes
+}
+
+impl<T> Contents<T> {
+    #[inline(always)]
+    fn is_empty(&self) -> bool {
+        matches!(self, Self::Empty { .. })
+    }
+
+    #[inline(always)]
+    fn take(&mut self) -> Option<(T, Fate)> {
+        match std::mem::replace(self, Self::Spent) {
+            Self::Full { value, fate } => Some((value, fate)),
+            Self::Empty { .. } | Self::Unwanted { .. } | Self::Spent => None,
+        }
+    }
+}
+
+impl<T> Drop for Store<T> {
     #[inline]
     fn drop(&mut self) {
-        if let Some(value) = self.contents.get_mut().value.take() {
-            self.fate.discard(value);
+        if std::mem::needs_drop::<T>()
+            && let Some((value, fate)) = self.0.get_mut().take()
+        {
+            discard(value, fate);
         }
     }
 }
@@ -136,7 +191,7 @@ impl<T> Slot<T> {
     #[expect(clippy::new_without_default, reason = "it only works inside a program")]
     #[inline]
     pub fn new() -> Self {
-        let [store] = SlotStore::new();
+        let [store] = Store::new();
         Self { store: Some(store) }
     }
 
@@ -145,15 +200,18 @@ impl<T> Slot<T> {
         Promise { store: self.store.take() }
     }
 
-    /// The right to read.
+    /// The right to read. It may be dropped anywhere, so the store must open there.
     pub fn pending(mut self) -> Pending<T> {
-        Pending { store: self.store.take() }
+        if let Some(mut contents) = self.store.as_ref().and_then(|store| store.0.open()) {
+            contents.set_public(std::mem::needs_drop::<T>());
+        }
+        Pending { answer: Answer { store: self.store.take() }, spill: Spill::NONE }
     }
 
     #[inline]
-    pub(crate) fn ends() -> (Promise<T>, Pending<T>) {
-        let [promise, pending] = SlotStore::new();
-        (Promise { store: Some(promise) }, Pending { store: Some(pending) })
+    pub(crate) fn ends() -> (Promise<T>, Answer<T>) {
+        let [promise, answer] = Store::new();
+        (Promise { store: Some(promise) }, Answer { store: Some(answer) })
     }
 
     /// Writes the value.
@@ -162,7 +220,7 @@ impl<T> Slot<T> {
         let mut value = Some(value);
         operation(
             #[cfg_attr(not(debug_assertions), inline(always))]
-            move |context| SlotStore::poll_set(self.store.as_deref(), context, &mut value, site),
+            move |context| Store::poll_set(self.store.as_deref(), context, &mut value, site),
         )
     }
 
@@ -171,7 +229,10 @@ impl<T> Slot<T> {
     pub fn __get(&self, site: &'static Site) -> impl Future<Output = T> {
         operation(
             #[cfg_attr(not(debug_assertions), inline(always))]
-            move |context| SlotStore::poll_get(self.store.as_deref(), context, site, Wait::Read(site)),
+            move |context| {
+                ready!(context.checkpoint());
+                Store::poll_get(self.store.as_deref(), context, site, Wait::Address)
+            },
         )
     }
 }
@@ -179,7 +240,7 @@ impl<T> Slot<T> {
 impl<T> Clone for Slot<T> {
     #[inline]
     fn clone(&self) -> Self {
-        Self { store: self.store.as_ref().map(|store| store.duplicate(context::with(Context::key))) }
+        Self { store: self.store.clone() }
     }
 }
 
@@ -187,10 +248,22 @@ impl<T> Drop for Slot<T> {
     #[inline]
     fn drop(&mut self) {
         if std::mem::needs_drop::<T>()
-            && let Some(store) = &self.store
+            && context::with(Context::fate) == Fate::Failed
+            && let Some(mut contents) = self.store.as_ref().and_then(|store| store.0.open_anywhere())
+            && let Contents::Empty { fate, .. } | Contents::Full { fate, .. } = &mut *contents
         {
-            store.fate.holder_goes();
+            *fate = Fate::Failed;
         }
+    }
+}
+
+impl<T> Right for Slot<T> {
+    fn hold(&self) {
+        Store::set_held(self.store.as_deref(), true);
+    }
+
+    fn let_go(&self) {
+        Store::set_held(self.store.as_deref(), false);
     }
 }
 
@@ -201,7 +274,7 @@ impl<T> Promise<T> {
         let mut value = Some(value);
         operation(
             #[cfg_attr(not(debug_assertions), inline(always))]
-            move |context| SlotStore::poll_set(self.store.as_deref(), context, &mut value, site),
+            move |context| Store::poll_set(self.store.as_deref(), context, &mut value, site),
         )
     }
 
@@ -209,7 +282,55 @@ impl<T> Promise<T> {
     #[inline]
     pub(crate) fn keep(self, value: T) {
         if let Some(store) = &self.store {
-            context::with(|context| store.put(context, &mut Some(value)));
+            let _ = context::with(|context| store.put(context, &mut Some(value)));
+        }
+    }
+}
+
+impl<T> Right for Promise<T> {
+    fn hold(&self) {
+        Store::set_held(self.store.as_deref(), true);
+    }
+
+    fn let_go(&self) {
+        Store::set_held(self.store.as_deref(), false);
+    }
+}
+
+impl<T> Answer<T> {
+    /// The value, or else has the thread wait for it.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(crate) fn poll(&mut self, context: &Context, site: &'static Site, wait: Wait) -> Poll<T> {
+        let value = ready!(Store::poll_get(self.store.as_deref(), context, site, wait));
+        self.store = None;
+        Poll::Ready(value)
+    }
+
+    /// The value, if it has been written.
+    pub(crate) fn take(&mut self) -> Option<T> {
+        self.store.take()?.0.open()?.take().map(|(value, _)| value)
+    }
+
+    /// Gives up the right to read. Gives the value if it has been written, and its fate.
+    fn refuse(&mut self) -> Option<(T, Fate)> {
+        let (store, fate) = (self.store.take()?, context::with(Context::fate));
+        let mut contents = store.0.open_anywhere()?;
+        if contents.is_empty() {
+            *contents = Contents::Unwanted { fate };
+            return None;
+        }
+        contents.take().map(|(value, _)| (value, fate))
+    }
+}
+
+impl<T> Drop for Answer<T> {
+    #[inline]
+    fn drop(&mut self) {
+        if std::mem::needs_drop::<T>()
+            && self.store.is_some()
+            && let Some((value, fate)) = self.refuse()
+        {
+            discard(value, fate);
         }
     }
 }
@@ -220,20 +341,17 @@ impl<T> Pending<T> {
     pub fn __get(mut self, site: &'static Site) -> impl Future<Output = T> {
         operation(
             #[cfg_attr(not(debug_assertions), inline(always))]
-            move |context| self.poll(context, site, Wait::Read(site)),
+            move |context| {
+                ready!(context.checkpoint());
+                self.answer.poll(context, site, Wait::Address)
+            },
         )
     }
 
-    #[inline]
-    pub(crate) fn is_vacant(&self) -> bool {
-        self.store.is_none()
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn poll(&mut self, context: &Context, site: &Site, wait: Wait) -> Poll<T> {
-        let value = ready!(SlotStore::poll_get(self.store.as_deref(), context, site, wait));
-        self.store = None;
-        Poll::Ready(value)
+    #[doc(hidden)]
+    pub fn __with(mut self, spill: Spill<T>) -> Self {
+        self.spill = spill;
+        self
     }
 }
 
@@ -241,10 +359,11 @@ impl<T> Drop for Pending<T> {
     #[inline]
     fn drop(&mut self) {
         if std::mem::needs_drop::<T>()
-            && let Some(store) = &self.store
+            && let Some((value, fate)) = self.answer.refuse()
         {
-            context::with(|context| store.fate.reader_goes(context));
-            store.clear();
+            let mut values = Ring::default();
+            values.push(value);
+            discard_all(values, fate, &self.spill);
         }
     }
 }
@@ -255,8 +374,15 @@ impl<T> Vacant for Promise<T> {
     }
 }
 
-impl<T> Vacant for Pending<T> {
+impl<T> Vacant for Answer<T> {
+    #[inline(always)]
     fn vacant() -> Self {
         Self { store: None }
+    }
+}
+
+impl<T> Vacant for Pending<T> {
+    fn vacant() -> Self {
+        Self { answer: Answer::vacant(), spill: Spill::NONE }
     }
 }

@@ -17,7 +17,7 @@ fn a_panic_that_skips_the_hook_is_placed_at_its_thread() {
     let error = outcome(|| async {
         spawn(here!(9), async { std::panic::resume_unwind(Box::new("quiet")) });
     });
-    assert_eq!(error.unwrap_err(), "a thread panicked at test.rs:9:1: quiet");
+    assert_eq!(error.unwrap_err(), "a thread that was started at test.rs:9:1 panicked in an unknown place: quiet");
 }
 
 #[test]

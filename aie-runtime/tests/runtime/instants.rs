@@ -100,3 +100,15 @@ async fn moving_the_clock_takes_tokios_time_unless_fast_forwarded() {
     program().await.unwrap();
     assert_eq!(start.elapsed(), 2 * HOUR);
 }
+
+#[tokio::test(start_paused = true)]
+async fn short_pauses_add_up_to_their_sum() {
+    let start = tokio::time::Instant::now();
+    let program = aie(async {
+        for _ in 0..1000 {
+            pause(Duration::from_micros(10)).await;
+        }
+    });
+    program.await.unwrap();
+    assert_eq!(start.elapsed(), Duration::from_millis(10));
+}

@@ -7,10 +7,14 @@ mod support;
 
 mod actors;
 mod auto_traits;
+mod cycles;
+mod depth;
 mod failures;
 mod freeing;
 mod instants;
 mod memory;
+mod outside;
+mod process;
 mod running;
 mod serving;
 mod starting;

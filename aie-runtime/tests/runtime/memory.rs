@@ -36,6 +36,7 @@ fn run<T>(first_thread: impl Future<Output = T>) -> T {
 #[test]
 fn an_unused_stream_has_no_buffer() {
     let bytes = run(async {
+        let _fills_the_tables = stream::<u64>(1, X);
         let before = BYTES.get();
         let _ends = stream::<u64>(1 << 20, X);
         BYTES.get() - before

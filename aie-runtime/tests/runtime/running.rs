@@ -34,6 +34,51 @@ fn run_works_outside_and_inside_runtimes() {
 }
 
 #[test]
+fn run_survives_a_yield_in_a_nested_program() {
+    let nested = || {
+        let inner = aie(async {
+            for _ in 0..20 {
+                tokio::task::yield_now().await;
+            }
+        });
+        aie(async { fork(here!(), inner.into_future()).await }).run().unwrap().is_ok()
+    };
+    for runtime in [one_thread(), two_workers()] {
+        assert!(runtime.block_on(async { nested() }));
+        assert!(runtime.block_on(runtime.spawn(async move { nested() })).unwrap());
+        assert!(tokio::task::LocalSet::new().block_on(&runtime, async { nested() }));
+    }
+}
+
+#[test]
+fn run_lets_the_tasks_of_its_callers_workers_go_on() {
+    let runtime = two_workers();
+    let blocks = || async {
+        let answer = tokio::spawn(tokio::time::sleep(Duration::from_millis(5)));
+        aie(answer).run().unwrap().is_ok()
+    };
+    let callers: Vec<_> = (0..4).map(|_| runtime.spawn(blocks())).collect();
+    assert!(callers.into_iter().all(|caller| runtime.block_on(caller).unwrap()));
+}
+
+#[test]
+fn a_woken_driver_gets_a_core_though_its_waker_blocks() {
+    let runtime = two_workers();
+    let program = aie(async {
+        let (barrier, ready) = (Arc::new(Barrier::new(2)), Slot::new());
+        let (other, written) = (Arc::clone(&barrier), ready.clone());
+        spawn(here!(), async move {
+            std::thread::sleep(Duration::from_millis(20));
+            written.__set((), X).await;
+            other.wait();
+        });
+        ready.__get(X).await;
+        barrier.wait();
+    });
+    assert!(runtime.block_on(runtime.spawn(program.into_future())).unwrap().is_ok());
+}
+
+#[test]
 fn run_works_in_more_threads_than_there_are_workers() {
     let count = 2 * std::thread::available_parallelism().unwrap().get();
     let program = aie(async {

@@ -6,11 +6,13 @@ use crate::support::*;
 fn the_report_lists_readers_in_thread_order() {
     let report = outcome(|| async {
         let _idle = account(0);
-        let joined = fork(here!(1), async {
-            spawn(here!(2), async { Bag::<()>::new().__get(at!("bag")).await });
-            Constant::<()>::new().__get(at!("constant")).await;
+        spawn(here!(3), async {
+            let branch = async {
+                spawn(here!(2), async { Bag::<()>::new().__get(at!("bag")).await });
+                Constant::<()>::new().__get(at!("constant")).await;
+            };
+            fork(here!(1), branch).await;
         });
-        spawn(here!(3), joined);
         let (writer, mut reader) = stream::<()>(1, X);
         drop(writer);
         reader.__get(at!("s")).await;

@@ -1,26 +1,30 @@
 //! The count of helper tasks, and the calls for more that are waiting to be made.
 
+use crate::weight::HEAVY;
+
 pub(super) struct Crew {
     limit: usize,
-    /// From before a helper is spawned until its last use of a lock.
     helpers: usize,
-    /// Helpers that are in a thread's poll.
-    busy: usize,
-    /// Polls of heavy threads that are under way, in the driver too.
+    /// Helpers that are in a thread's turn.
+    pub(super) busy: usize,
+    /// Turns of heavy threads that are under way, in the driver too.
     pub(super) heavy_turns: usize,
+    /// The weight above which a thread is left to the helpers.
+    pub(super) threshold: u32,
     summons: Option<Summons>,
 }
 
-/// Waking a task is slow, so it is only noted under the lock, and done afterwards.
+/// Waking a task runs foreign code, so it is only noted under the lock, and done afterwards.
 #[derive(Default)]
-pub(super) struct Summons {
-    pub(super) helpers: usize,
-    pub(super) driver: bool,
+pub(crate) struct Summons {
+    pub(crate) helpers: usize,
+    pub(crate) driver: bool,
 }
 
 impl Crew {
     pub(super) fn new(limit: usize) -> Self {
-        Self { limit, helpers: 0, busy: 0, heavy_turns: 0, summons: None }
+        let threshold = if limit > 0 { HEAVY } else { u32::MAX };
+        Self { limit, helpers: 0, busy: 0, heavy_turns: 0, threshold, summons: None }
     }
 
     #[inline]
@@ -28,7 +32,7 @@ impl Crew {
         self.limit > 0
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn is_empty(&self) -> bool {
         self.helpers == 0
     }
@@ -42,15 +46,7 @@ impl Crew {
     }
 
     pub(super) fn stop_recruiting(&mut self) {
-        self.limit = 0;
-    }
-
-    pub(super) fn begin_helping(&mut self) {
-        self.busy += 1;
-    }
-
-    pub(super) fn end_helping(&mut self) {
-        self.busy -= 1;
+        (self.limit, self.threshold) = (0, u32::MAX);
     }
 
     pub(super) fn leave(&mut self) {
@@ -61,7 +57,7 @@ impl Crew {
         self.summons.get_or_insert_default().driver = true;
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn has_summons(&self) -> bool {
         self.summons.is_some()
     }

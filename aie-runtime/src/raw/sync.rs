@@ -12,12 +12,10 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 #[cfg(not(aie_loom))]
 mod primitives {
     pub(crate) use std::hint::spin_loop;
-    pub(crate) use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, AtomicUsize};
+    pub(crate) use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
     pub(crate) use std::sync::{Condvar, Mutex, MutexGuard};
     pub(crate) use std::thread::{LocalKey, yield_now};
     pub(crate) use std::time::Instant;
-
-    use tokio::runtime::{Handle, RuntimeFlavor};
 
     macro_rules! per_os_thread {
         (static $name:ident: $type:ty = $value:expr;) => {
@@ -40,43 +38,16 @@ mod primitives {
         #[inline]
         pub(crate) fn read(&self) {}
     }
-
-    /// The worker threads of a multi-thread tokio runtime.
-    pub(crate) struct Workers(Handle);
-
-    impl Workers {
-        pub(crate) fn current() -> Option<Self> {
-            let handle = Handle::try_current().ok()?;
-            (handle.runtime_flavor() == RuntimeFlavor::MultiThread).then_some(Self(handle))
-        }
-
-        pub(crate) fn count(&self) -> usize {
-            self.0.metrics().num_workers()
-        }
-
-        pub(crate) fn spawn(&self, task: impl Future<Output = ()> + Send + 'static) {
-            self.0.spawn(task);
-            // A worker keeps its newest task where no other can steal it, and this worker may be
-            // about to compute for a long time. An empty task takes that place.
-            self.0.spawn(async {});
-        }
-    }
 }
 
 #[cfg(aie_loom)]
 mod primitives {
-    use std::cell::Cell;
-    use std::pin::pin;
-    use std::sync::Arc;
-    use std::task::{Context, Poll, Waker};
     use std::time::Duration;
 
     pub(crate) use loom::hint::spin_loop;
-    pub(crate) use loom::sync::atomic::{AtomicBool, AtomicU8, AtomicU64, AtomicUsize};
+    pub(crate) use loom::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize};
     pub(crate) use loom::sync::{Condvar, Mutex, MutexGuard};
     pub(crate) use loom::thread::{LocalKey, yield_now};
-
-    use crate::blocking::Parker;
 
     macro_rules! per_os_thread {
         (static $name:ident: $type:ty = $value:expr;) => {
@@ -114,40 +85,6 @@ mod primitives {
 
         fn sub(self, _: Self) -> Duration {
             Duration::ZERO
-        }
-    }
-
-    thread_local! {
-        /// How many workers the model on this OS thread has.
-        pub(crate) static WORKERS: Cell<usize> = const { Cell::new(0) };
-    }
-
-    /// Gives each task a thread of the model.
-    pub(crate) struct Workers;
-
-    impl Workers {
-        pub(crate) fn current() -> Option<Self> {
-            Some(Self)
-        }
-
-        pub(crate) fn count(&self) -> usize {
-            WORKERS.get()
-        }
-
-        pub(crate) fn spawn(&self, task: impl Future<Output = ()> + Send + 'static) {
-            loom::thread::spawn(|| block_on(task));
-        }
-    }
-
-    pub(crate) fn block_on<F: IntoFuture>(future: F) -> F::Output {
-        let parker = Arc::new(Parker::default());
-        let waker = Waker::from(Arc::clone(&parker));
-        let mut future = pin!(future.into_future());
-        loop {
-            match future.as_mut().poll(&mut Context::from_waker(&waker)) {
-                Poll::Ready(output) => return output,
-                Poll::Pending => parker.park(None),
-            };
         }
     }
 }

@@ -7,11 +7,12 @@ use std::rc::Rc;
 use std::sync::Weak;
 use std::task::{self, Poll};
 
-use crate::context;
-use crate::scheduler::{Origin, Residents, ThreadId};
+use crate::id::ThreadId;
+use crate::player::{Child, Residents, start};
+use crate::scheduler::Clear;
 use crate::site::ThreadSite;
-use crate::store::{Clear, Reclaim, register};
-use crate::thread::{Joined, joinable};
+use crate::store::{Reclaim, Slot, register};
+use crate::thread::{Joined, keeping};
 
 type LocalBody<'env> = Pin<Box<dyn Future<Output = ()> + 'env>>;
 
@@ -36,14 +37,14 @@ impl<'env> Scope<'env> {
 
     /// Starts a child of the current thread.
     pub fn spawn(&self, site: &'static ThreadSite, thread: impl Future<Output = ()> + 'env) {
-        self.start(site, Box::pin(thread));
+        self.start(site, false, Box::pin(thread));
     }
 
-    /// Starts a child of the current thread, whose value can be waited for.
+    /// Starts a branch of the current thread, which must be the one to await it.
     pub fn fork<T: 'env>(&self, site: &'static ThreadSite, thread: impl Future<Output = T> + 'env) -> Joined<T> {
-        let (thread, joined) = joinable(site, thread);
-        self.spawn(site, thread);
-        joined
+        let (promise, later) = Slot::ends();
+        self.start(site, true, Box::pin(keeping(promise, Box::pin(thread))));
+        Joined { value: None, later }
     }
 
     /// Has the store behind `address` emptied when the program is over or cancelled.
@@ -52,15 +53,10 @@ impl<'env> Scope<'env> {
         register::<dyn Clear + 'env>(&mut self.inner.borrow_mut().reclaimed, store);
     }
 
-    fn start(&self, site: &'static ThreadSite, body: LocalBody<'env>) {
-        context::with(|context| {
-            context.with_scheduler(|scheduler| {
-                let (id, play_now) = scheduler.queue_child(context, Origin::Spawned(site), None);
-                self.put(id, body);
-                if play_now {
-                    scheduler.play_now(context, id, &mut self.clone());
-                }
-            });
+    fn start(&self, site: &'static ThreadSite, is_branch: bool, body: LocalBody<'env>) {
+        start(Child { site, is_branch, is_local: true }, body, |body, id| {
+            self.put(id, body);
+            None
         });
     }
 

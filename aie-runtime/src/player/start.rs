@@ -1,0 +1,154 @@
+//! Starts threads: at once, on the parent's stack, where that is the cheapest, and else by a queue.
+
+use std::pin::Pin;
+use std::task::Poll;
+
+use super::turn::settle;
+use super::waker::TurnWaker;
+use crate::context::{self, Context};
+use crate::id::ThreadId;
+use crate::raw::sync::Instant;
+use crate::raw::waker::lend;
+use crate::raw::{recycle, stack_position};
+use crate::site::ThreadSite;
+use crate::state::{Body, Wait};
+use crate::unwind::{self, Payload};
+use crate::weight::{FUEL_FOR_A_START, Gain};
+
+/// One in this many children that start at once in a timed turn is timed itself.
+const CHILDREN_PER_SAMPLE: u32 = 8;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Child {
+    pub(crate) site: &'static ThreadSite,
+    /// Its parent will join it.
+    pub(crate) is_branch: bool,
+    /// It stays with the driver, and its parent expects to go on first.
+    pub(crate) is_local: bool,
+}
+
+/// Starts a child of the running thread. Gives its value if it ends at once.
+///
+/// Otherwise, unless it has failed, `keep` gets its code. That makes a body of it, or else keeps it as a resident.
+#[inline(always)]
+pub(crate) fn start<F: ?Sized + Future>(
+    child: Child,
+    code: Pin<Box<F>>,
+    keep: impl FnOnce(Pin<Box<F>>, ThreadId) -> Option<Body>,
+) -> Option<F::Output> {
+    context::with(
+        #[inline(always)]
+        |context| {
+            let sample = if is_cheap_to_start(context, child) {
+                None
+            } else if let Some(id) = add_unless_it_starts_at_once(context, child) {
+                queue(context, id, keep(code, id));
+                return None;
+            } else {
+                context.turn.children.get().is_multiple_of(CHILDREN_PER_SAMPLE).then(Instant::now)
+            };
+            let value = play_first_turn(context, child, code, keep);
+            if let Some(started) = sample {
+                child.site.weight.record(Gain::of(Instant::now() - started, 0));
+            }
+            value
+        },
+    )
+}
+
+#[inline(always)]
+fn is_cheap_to_start(context: &Context, child: Child) -> bool {
+    let turn = &context.turn;
+    !child.is_local
+        && turn.is_untimed.get()
+        && stack_position() > turn.stack_limit.get()
+        && !context.with_scheduler(|scheduler| scheduler.helpers.is_some() && child.site.weight.is_heavy())
+        && (context.spend(FUEL_FOR_A_START) || context.refuel())
+}
+
+#[inline(never)]
+fn add_unless_it_starts_at_once(context: &Context, child: Child) -> Option<ThreadId> {
+    let turn = &context.turn;
+    turn.fuel.set(turn.fuel.get().max(0) - 1);
+    turn.children.set(turn.children.get().saturating_add(1));
+    // What the hook has left in the context is the parent's.
+    let may_nest = stack_position() > turn.stack_limit.get() && !context.is_troubled();
+    context.record(|state, parent| {
+        if may_nest && state.should_start_at_once(child.site) {
+            return None;
+        }
+        let id = state.add_child(parent);
+        state.describe(id, child.site, child.is_branch);
+        Some(id)
+    })
+}
+
+#[inline(never)]
+fn queue(context: &Context, id: ThreadId, body: Option<Body>) {
+    context.update(|state| state.enqueue_new(id, body, context.turn.is_heavy.get()));
+}
+
+#[inline(always)]
+fn play_first_turn<F: ?Sized + Future>(
+    context: &Context,
+    child: Child,
+    code: Pin<Box<F>>,
+    keep: impl FnOnce(Pin<Box<F>>, ThreadId) -> Option<Body>,
+) -> Option<F::Output> {
+    let turn = &context.turn;
+    let handler = turn.running.handler.take();
+    turn.unlisted.set(turn.unlisted.get() + 1);
+    let (mut code, mut value) = (Some(code), None);
+    let polled = unwind::catch(|| {
+        let Some(future) = &mut code else { return Poll::Pending };
+        let polled = context
+            .with_scheduler(|scheduler| lend(&TurnWaker::new(&scheduler.remote), |task| future.as_mut().poll(task)));
+        polled.map(|output| {
+            value = Some(output);
+            if let Some(code) = code.take() {
+                recycle::free(code);
+            }
+        })
+    });
+    if matches!(polled, Ok(Poll::Ready(()))) && turn.unlisted.get() > 0 && !context.is_troubled() {
+        turn.unlisted.set(turn.unlisted.get() - 1);
+    } else {
+        let mut keep = Some(keep);
+        end_first_turn(context, child, polled, &mut |id| match id {
+            Some(id) => keep.take()?(code.take()?, id),
+            None => {
+                (code, value) = (None, None);
+                None
+            }
+        });
+    }
+    turn.running.handler.set(handler);
+    value
+}
+
+/// `take_code` gives the body of the thread with this id. With no id, it drops the code.
+#[inline(never)]
+fn end_first_turn(
+    context: &Context,
+    child: Child,
+    polled: Result<Poll<()>, Payload>,
+    take_code: &mut dyn FnMut(Option<ThreadId>) -> Option<Body>,
+) {
+    let (id, parent) = context.record(|state, id| (id, state.describe(id, child.site, child.is_branch)));
+    context.with_scheduler(|scheduler| {
+        let polled = match polled {
+            Ok(polled) if !context.is_troubled() => Some(polled),
+            polled => settle(scheduler, context, polled, &mut || drop(take_code(None))),
+        };
+        match polled {
+            Some(Poll::Ready(())) => scheduler.update(|state| state.finish(id, false)),
+            Some(Poll::Pending) => {
+                let mut body = take_code(Some(id));
+                scheduler.update(|state| state.suspend(id, &context.turn.running, &mut body));
+            }
+            None => {}
+        }
+    });
+    context.turn.running.thread.set(parent);
+    context.turn.running.wait.set(Wait::Rust);
+}

@@ -1,0 +1,235 @@
+//! A thread's life: its start, its turns, its waits and its end.
+
+use super::threads::Flags;
+use super::{Body, LIGHT_ORIGIN, PanicRecord, Running, State, Status, Wait};
+use crate::error::Error;
+use crate::id::ThreadId;
+use crate::site::{Site, ThreadSite};
+
+/// A thread that has been taken out of the program, for its code to be dropped.
+pub(crate) struct Victim {
+    pub(crate) id: ThreadId,
+    pub(crate) body: Option<Body>,
+    pub(crate) start: Option<&'static Site>,
+    pub(crate) handler: Option<&'static Site>,
+}
+
+impl State {
+    /// Adds the youngest child of `parent`, as if in its first turn. It is a branch until it is [`described`].
+    ///
+    /// [`described`]: Self::describe
+    pub(crate) fn add_child(&mut self, parent: ThreadId) -> ThreadId {
+        let id = self.threads.add(&LIGHT_ORIGIN);
+        self.threads[id].joiner = Some(parent);
+        let elders = &mut self.threads[parent].children;
+        self.order.insert_before(parent, *elders, id);
+        *elders = elders.saturating_add(1);
+        id
+    }
+
+    /// Says where a new thread was started, and whether its parent will join it. Gives the parent.
+    pub(crate) fn describe(&mut self, id: ThreadId, origin: &'static ThreadSite, is_branch: bool) -> ThreadId {
+        let thread = &mut self.threads[id];
+        let parent = thread.joiner.expect("a new thread knows its parent");
+        (thread.origin, thread.joiner) = (origin, is_branch.then_some(parent));
+        self.threads[parent].branches += u32::from(is_branch);
+        parent
+    }
+
+    /// Lets in one call from Rust.
+    pub(crate) fn admit(&mut self, call: Body) {
+        let id = self.add_child(ThreadId::FIRST);
+        self.describe(id, &LIGHT_ORIGIN, false);
+        let thread = &mut self.threads[id];
+        thread.body = Some(call);
+        thread.flags.set(Flags::CALL_FROM_RUST, true);
+        self.calls_from_rust += 1;
+        self.enqueue(id, false);
+        self.watch_root(id);
+    }
+
+    /// Whether all the thread's branches have ended. If not, the last one will wake it.
+    pub(crate) fn join(&mut self, id: ThreadId) -> bool {
+        let thread = &mut self.threads[id];
+        thread.wait = Wait::Join;
+        thread.branches == 0
+    }
+
+    /// Puts back a thread whose turn has ended in a wait.
+    #[inline(always)]
+    pub(crate) fn suspend(&mut self, id: ThreadId, running: &Running, body: &mut Option<Body>) {
+        let (mut entry, wait) = (self.threads.entry(id), running.wait.get());
+        // Forgetting what is known to be empty saves checking that.
+        std::mem::forget(std::mem::replace(&mut entry.thread.body, body.take()));
+        (entry.thread.handler, entry.thread.site, entry.thread.wait) =
+            (running.handler.get(), running.site.get(), wait);
+        if entry.thread.status() != Status::Running {
+            return self.suspend_with_care(id);
+        }
+        match wait {
+            Wait::Post => {
+                entry.set_status(Status::Posting);
+                return self.posts.add(id, &self.order);
+            }
+            Wait::Read(channel) | Wait::Idle(channel) => match &mut self.channels[channel] {
+                header if header.writers > 0 => header.waiting_reader = Some(id),
+                _ => return self.suspend_with_care(id),
+            },
+            Wait::Address => entry.thread.awaited = running.awaited.get(),
+            Wait::Reply(_) | Wait::Join => {}
+            _ => return self.suspend_with_care(id),
+        }
+        entry.set_status(Status::Blocked);
+    }
+
+    #[inline(never)]
+    fn suspend_with_care(&mut self, id: ThreadId) {
+        let mut entry = self.threads.entry(id);
+        match (entry.thread.wait, entry.thread.status()) {
+            (Wait::Post, _) => {
+                entry.set_status(Status::Posting);
+                self.posts.add(id, &self.order);
+            }
+            // A reader gets here if its channel has closed.
+            (Wait::Yield | Wait::Read(_) | Wait::Idle(_), _) | (_, Status::Rewoken) => self.enqueue(id, false),
+            (Wait::Rust, _) => entry.set_status(Status::Awaiting),
+            (Wait::Room(_), _) => {
+                entry.set_status(Status::Blocked);
+                self.threads.note_change(id);
+            }
+            _ => entry.set_status(Status::Blocked),
+        }
+    }
+
+    /// Gives the thread another turn, if it is still there. `by_heavy` says that this task will be busy for a while.
+    pub(crate) fn wake(&mut self, id: ThreadId, by_heavy: bool) {
+        match self.threads.live(id).map(|thread| thread.status()) {
+            Some(Status::Blocked | Status::Awaiting) => self.enqueue(id, by_heavy),
+            Some(Status::Running) => self.threads.entry(id).set_status(Status::Rewoken),
+            Some(Status::Queued | Status::Rewoken | Status::Posting | Status::Ended) | None => {}
+        }
+    }
+
+    /// Wakes every thread that may be waiting for a Rust future.
+    pub(crate) fn wake_awaiting(&mut self) {
+        for index in 0..self.threads.entries() {
+            let thread = self.threads.at(index as u32);
+            if matches!(thread.status(), Status::Awaiting | Status::Running) {
+                self.wake(thread.id, false);
+            }
+        }
+    }
+
+    pub(crate) fn table_size(&self) -> usize {
+        self.threads.entries()
+    }
+
+    /// Records the end of a thread whose code has been dropped.
+    pub(crate) fn finish(&mut self, id: ThreadId, by_heavy: bool) {
+        if let Some(joiner) = self.threads[id].joiner.filter(|&joiner| self.threads.live(joiner).is_some()) {
+            let parent = &mut self.threads[joiner];
+            parent.branches -= 1;
+            if parent.branches == 0 && matches!(parent.wait, Wait::Join) {
+                self.wake(joiner, by_heavy);
+            }
+        }
+        self.retire(id);
+        self.release(id);
+    }
+
+    /// Like [`finish`](Self::finish), but its `join` never ends. Gives back the error that will not be reported, if any.
+    pub(crate) fn fail(&mut self, id: ThreadId, error: Error) -> Option<Error> {
+        self.retire(id);
+        if self.is_over {
+            self.release(id);
+            return Some(error);
+        }
+        self.failed_in.get_or_insert(self.instant);
+        if self.is_divergent {
+            self.is_over = true;
+            self.crew.summon_driver();
+        }
+        let (loser, error) = match &self.failure {
+            Some((first, _)) if self.order.label(*first) < self.order.label(id) => (id, error),
+            _ => self.failure.replace((id, error))?,
+        };
+        self.release(loser);
+        Some(error)
+    }
+
+    fn retire(&mut self, id: ThreadId) {
+        self.calls_from_rust -= usize::from(self.threads[id].flags.has(Flags::CALL_FROM_RUST));
+        self.threads.entry(id).set_status(Status::Ended);
+    }
+
+    fn release(&mut self, id: ThreadId) {
+        if id != ThreadId::FIRST {
+            self.order.remove(id);
+            self.threads.release(id);
+        }
+    }
+
+    pub(crate) fn failure(&self) -> Option<&Error> {
+        self.failure.as_ref().map(|(_, error)| error)
+    }
+
+    /// Whether a thread failed in `instant` or before.
+    pub(crate) fn had_failed_by(&self, instant: u64) -> bool {
+        self.failed_in.is_some_and(|failed_in| failed_in <= instant)
+    }
+
+    /// The place that started the thread, unless that was Rust.
+    pub(crate) fn start_of(&self, id: ThreadId) -> Option<&'static Site> {
+        let thread = &self.threads[id];
+        (id != ThreadId::FIRST && !thread.flags.has(Flags::CALL_FROM_RUST)).then_some(&thread.origin.site)
+    }
+
+    pub(crate) fn caught_panic(&mut self, id: ThreadId) -> &mut Option<PanicRecord> {
+        &mut self.threads[id].rare.get_or_insert_default().caught
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_over(&self) -> bool {
+        self.is_over
+    }
+
+    pub(crate) fn is_divergent(&self) -> bool {
+        self.is_divergent
+    }
+
+    /// Gives no thread another turn.
+    pub(crate) fn stop(&mut self) {
+        self.is_over = true;
+        self.crew.stop_recruiting();
+    }
+
+    /// Takes out the first thread in thread order that is not in a turn.
+    ///
+    /// Once there is none, the helpers must drop those that they still have.
+    pub(crate) fn next_victim(&mut self) -> Option<Victim> {
+        let is_idle = |status: Status| status != Status::Ended && !status.is_in_a_turn();
+        let found = self.order.iter().map(|index| self.threads.at(index)).find(|thread| is_idle(thread.status()));
+        self.is_abandoned |= found.is_none();
+        found.map(|thread| thread.id).map(|id| self.take_out(id))
+    }
+
+    /// Takes out the calls from Rust that are under way, in a program that is still.
+    pub(crate) fn take_calls(&mut self) -> Vec<Victim> {
+        let calls = self.threads.iter().filter(|thread| thread.flags.has(Flags::CALL_FROM_RUST));
+        let calls: Vec<ThreadId> = calls.map(|thread| thread.id).collect();
+        calls.into_iter().map(|id| self.take_out(id)).collect()
+    }
+
+    fn take_out(&mut self, id: ThreadId) -> Victim {
+        let (start, thread) = (self.start_of(id), &mut self.threads[id]);
+        let victim = Victim { id, body: thread.body.take(), start, handler: thread.handler };
+        self.retire(id);
+        self.release(id);
+        victim
+    }
+
+    /// Frees some of the tables of a program that has no thread left. Gives whether there is more to free.
+    pub(crate) fn shrink(&mut self) -> bool {
+        self.crew.is_empty() && self.threads.shrink()
+    }
+}

@@ -1,0 +1,71 @@
+//! The threads that wait for the end of the instant, and those whose posts are due since the last one ended.
+
+use super::order::Order;
+use crate::id::{ChannelId, ThreadId};
+
+#[derive(Default)]
+pub(super) struct Posts {
+    waiting: Vec<ThreadId>,
+    /// `waiting` is not in thread order.
+    is_shuffled: bool,
+    /// The first in thread order is at the end.
+    due: Vec<ThreadId>,
+    /// A task is in the turn of a poster, so no other may take the next.
+    pub(super) is_delivering: bool,
+    /// Threads that the end of the instant only wakes.
+    pub(super) sleepers: Vec<ThreadId>,
+    /// Mailboxes whose followers it wakes.
+    pub(super) crowded: Vec<ChannelId>,
+}
+
+impl Posts {
+    #[inline(always)]
+    pub(super) fn add(&mut self, id: ThreadId, order: &Order) {
+        if self.waiting.last().is_some_and(|&last| order.label(last) > order.label(id)) {
+            self.is_shuffled = true;
+        }
+        self.waiting.push(id);
+    }
+
+    /// Whether anything waits for the end of the instant.
+    #[inline(always)]
+    pub(super) fn any_wait(&self) -> bool {
+        !self.waiting.is_empty() || self.has_wakes()
+    }
+
+    #[inline(always)]
+    pub(super) fn has_wakes(&self) -> bool {
+        !self.sleepers.is_empty() || !self.crowded.is_empty()
+    }
+
+    /// Makes the waiting posts due. All the earlier ones must have been delivered.
+    #[inline]
+    pub(super) fn complete(&mut self, order: &Order) {
+        if std::mem::take(&mut self.is_shuffled) {
+            self.sort(order);
+        }
+        self.waiting.reverse();
+        std::mem::swap(&mut self.due, &mut self.waiting);
+    }
+
+    #[inline(never)]
+    fn sort(&mut self, order: &Order) {
+        // They come in a few long runs, which this sort merges.
+        self.waiting.sort_by_key(|&id| order.label(id));
+    }
+
+    #[inline(always)]
+    pub(super) fn next_due(&self) -> Option<ThreadId> {
+        self.due.last().copied()
+    }
+
+    #[inline(always)]
+    pub(super) fn pop_due(&mut self) {
+        self.due.pop();
+    }
+
+    /// How many posters there are, due or not.
+    pub(super) fn len(&self) -> usize {
+        self.waiting.len() + self.due.len()
+    }
+}
