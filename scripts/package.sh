@@ -18,7 +18,7 @@ package = { name = "outside", edition = "2024" }
 dependencies.renamed = { package = "aie", version = "=$version" }
 [patch.crates-io]
 MANIFEST
-for crate in aie aie-calculus aie-codegen aie-macros aie-runtime; do
+for crate in aie aie-calculus aie-codegen aie-macros aie-runtime aie-syntax; do
     tar -xzf "$root/target/package/$crate-$version.crate"
     test -s "$crate-$version/LICENSE-MIT"
     test -s "$crate-$version/LICENSE-APACHE"

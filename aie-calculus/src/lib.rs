@@ -1,38 +1,48 @@
-//! The syntax and the checker of [aie](https://docs.rs/aie), as a plain library.
+//! The checker of [aie](https://docs.rs/aie), as a plain library.
 //!
 //! This crate is a part of `aie`, and its interface changes with it. Programs depend on `aie`.
 //!
 //! ```
 //! let racy = "region r: u64; new x in r; set(x, 1) | set(x, 2)";
-//! let rejection = aie_calculus::check(racy.parse().unwrap()).unwrap_err();
+//! let Err(rejection) = aie_calculus::check(racy.parse().unwrap()) else { panic!("accepted") };
 //! assert_eq!(rejection.errors[0].class, aie_calculus::Class::Race);
 //! ```
 //!
 //! The calculus is that of *An Affine-Intuitionistic System of Types and Effects: Confluence and
 //! Termination*, by Roberto M. Amadio, Patrick Baillot and Antoine Madet. "The paper" means that one.
 
+#![warn(clippy::wildcard_enum_match_arm)]
+
 pub mod check;
+pub mod core;
 mod deadlock;
 mod diagnostic;
 mod diagram;
+mod elaborate;
 mod graph;
 pub mod limits;
 mod outline;
-pub mod program;
-mod resolve;
-pub mod syntax;
-pub mod term;
-pub mod tokens;
+mod set;
 
-pub use check::Checked;
+pub use check::{Analysis, Judgement, RegionJudgement};
 pub use diagnostic::{Class, Error, Refusals, Warning};
 
-use diagnostic::{Diagnostic, Problem};
+use aie_syntax::tokens::{Range, Tokens};
+use diagnostic::Diagnostic;
 use proc_macro2::TokenStream;
-use tokens::Tokens;
+use std::fmt;
+
+/// A program, and all that the checker found out about it.
+pub struct Checked {
+    /// Its text.
+    pub tokens: Tokens,
+    /// Its core.
+    pub program: core::Program,
+    /// What the checks found.
+    pub analysis: Analysis,
+}
 
 /// Why a program is refused.
-#[derive(Debug)]
 pub struct Rejection {
     /// Its mistakes, in the order of the source. There is at least one.
     pub errors: Vec<Error>,
@@ -48,43 +58,49 @@ pub struct Rejection {
 ///
 /// The program breaks a rule of the language, or is past one of the [`limits`].
 pub fn check(input: TokenStream) -> Result<Checked, Rejection> {
-    let mut tokens = Tokens::new(input);
-    let source = match syntax::parse(&mut tokens) {
-        Ok(source) => source,
-        Err(excess) => return Err(reject(vec![excess], &tokens, false)),
-    };
-    let mut diagnostics = Vec::new();
-    let program = resolve::resolve(tokens, &source, &mut diagnostics);
-    if diagnostics.iter().any(|diagnostic| diagnostic.problem.class() == Class::Limit) {
-        return Err(reject(diagnostics, &program.tokens, program.only_declares));
-    }
-    // A statement that does not parse may have bound names, so what the checker finds may be its echo.
+    let source = aie_syntax::parse(input);
+    let mut diagnostics: Vec<Diagnostic> = source.excess.into_iter().map(Diagnostic::from).collect();
+    let (program, only_declares) = (elaborate::elaborate(&source, &mut diagnostics), elaborate::only_declares(&source));
+    let is_too_large = diagnostics.iter().any(|diagnostic| diagnostic.problem.class() == Class::Limit);
+    // A statement that does not parse may have bound names, so what types and checks find may be its echo.
     let is_whole = !diagnostics.iter().any(|diagnostic| diagnostic.problem.loses_source());
+    diagnostics.retain(|diagnostic| is_whole || !diagnostic.problem.may_be_echo());
+    let Some(mut program) = program.filter(|_| !is_too_large) else {
+        return Err(Rejection { errors: diagnostic::render(diagnostics, &source.tokens), only_declares, sketch: None });
+    };
     let mut findings = Vec::new();
-    let checked = check::check(program, &mut findings);
+    let analysis = check::check(&mut program, &mut findings);
     diagnostics.extend(findings.into_iter().filter(|_| is_whole));
-    match checked {
-        Ok(checked) if diagnostics.is_empty() => Ok(checked),
-        Ok(checked) => {
-            let rejection = reject(diagnostics, &checked.program.tokens, checked.program.only_declares);
-            Err(Rejection { sketch: Some(Box::new(checked)), ..rejection })
-        }
-        Err(program) => Err(reject(diagnostics, &program.tokens, program.only_declares)),
+    let errors = diagnostic::render(diagnostics, &source.tokens);
+    let checked = Checked { tokens: source.tokens, program, analysis };
+    if errors.is_empty() {
+        Ok(checked)
+    } else {
+        Err(Rejection { errors, only_declares, sketch: Some(Box::new(checked)) })
     }
 }
 
-/// The program with its names resolved and nothing checked, if it parses.
-///
-/// Mistakes that leave a whole tree behind, such as a loop without a measure, are let through.
-pub fn resolved(input: TokenStream) -> Option<program::Program> {
-    let mut tokens = Tokens::new(input);
-    let source = syntax::parse(&mut tokens).ok()?;
-    let mut mistakes = Vec::new();
-    let program = resolve::resolve(tokens, &source, &mut mistakes);
-    let loses_text = |problem: &Problem| problem.loses_source() || matches!(problem, Problem::NotAUsage);
-    (!mistakes.iter().any(|mistake| loses_text(&mistake.problem))).then_some(program)
+impl Checked {
+    /// The program's type and effect, and each declared region's usage and stratum.
+    pub fn judgement(&self) -> Judgement {
+        check::judgement(self)
+    }
+
+    /// The error for code at `range` that has more than [`limits::WAITS`] in one future.
+    pub fn too_many_waits(&self, range: Range) -> Rejection {
+        let errors = diagnostic::render(vec![diagnostic::Limit::Waits.at(range)], &self.tokens);
+        Rejection { errors, only_declares: self.program.only_declares, sketch: None }
+    }
 }
 
-fn reject(diagnostics: Vec<Diagnostic>, tokens: &Tokens, only_declares: bool) -> Rejection {
-    Rejection { errors: diagnostic::render(diagnostics, tokens), only_declares, sketch: None }
+impl fmt::Debug for Checked {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_struct("Checked").finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for Rejection {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.errors.fmt(formatter)
+    }
 }

@@ -23,7 +23,7 @@ pub fn expand(input: TokenStream, krate: &TokenStream) -> TokenStream {
         },
     };
     let only_declares = checked.program.only_declares;
-    let sketch = lower::sketch(checked, krate);
+    let sketch = lower::sketch(&checked, krate);
     if only_declares { quote!(#sketch #errors) } else { quote!({ let __aie_sketch = #sketch; #errors __aie_sketch }) }
 }
 
@@ -38,7 +38,7 @@ fn fill_gaps(input: TokenStream) -> TokenStream {
                 copy.set_span(group.span());
                 copy.into()
             }
-            _ => tree.clone(),
+            TokenTree::Ident(_) | TokenTree::Punct(_) | TokenTree::Literal(_) => tree.clone(),
         }]);
         if is_gap(&trees[..=index], trees.get(index + 1)) {
             filled.extend([TokenTree::from(Ident::new("__aie_missing", Span::mixed_site()))]);
@@ -64,7 +64,7 @@ fn is_gap(before: &[TokenTree], next: Option<&TokenTree>) -> bool {
         [.., TokenTree::Punct(last)] if last.as_char() == '.' => {
             let is_member = next.starts_with(|first: char| first.is_alphanumeric() || first == '_');
             let is_range = next == "." && last.spacing() == Spacing::Joint;
-            !is_range && (!is_member || (aie_calculus::syntax::is_keyword(&next) && next != "await"))
+            !is_range && (!is_member || (aie_syntax::is_keyword(&next) && next != "await"))
         }
         [.., TokenTree::Punct(last)] => ends_term && "=:+-/%".contains(last.as_char()),
         [.., TokenTree::Ident(last)] => ends_term && last == "let",

@@ -1,7 +1,8 @@
-//! From text to a program with its names resolved, without the checker.
+//! From text to a syntax tree and the meaning of its names, without the checker.
 
-use aie_calculus::program::Program;
-use aie_calculus::tokens::Range;
+use aie_syntax::names::Names;
+use aie_syntax::tokens::{Range, Tokens};
+use aie_syntax::tree::{Attribute, AttributeKind, Source, Statement, StatementKind};
 use std::fmt;
 
 /// Why a text has no meaning here.
@@ -14,8 +15,17 @@ pub enum Unreadable {
 }
 
 impl Unreadable {
-    pub(super) fn at(program: &Program, range: Range) -> Self {
-        Self::Unsupported(program.tokens.excerpt(range))
+    pub(super) fn at(tokens: &Tokens, range: Range) -> Self {
+        Self::Unsupported(tokens.excerpt(range))
+    }
+
+    /// The reason for a statement that is not covered, which may be one that does not parse.
+    pub(super) fn statement(tokens: &Tokens, statement: &Statement) -> Self {
+        if matches!(statement.kind, StatementKind::Invalid(_)) {
+            Self::Syntax
+        } else {
+            Self::at(tokens, statement.range)
+        }
     }
 }
 
@@ -30,8 +40,17 @@ impl fmt::Display for Unreadable {
 
 impl std::error::Error for Unreadable {}
 
-pub(super) fn resolved(source: &str) -> Result<Program, Unreadable> {
-    source.parse().ok().and_then(aie_calculus::resolved).ok_or(Unreadable::Syntax)
+pub(super) fn parse(text: &str) -> Result<(Source, Names), Unreadable> {
+    let source =
+        text.parse().ok().map(aie_syntax::parse).filter(|source| source.excess.is_none()).ok_or(Unreadable::Syntax)?;
+    let names = Names::of(&source);
+    Ok((source, names))
+}
+
+/// Whether `attributes` have `allow(lint)`.
+pub(super) fn allows(tokens: &Tokens, attributes: &[Attribute], lint: &str) -> bool {
+    let names = |lints: &[Range]| lints.iter().any(|range| tokens.spelling(range.start) == lint);
+    attributes.iter().any(|attribute| matches!(&attribute.kind, AttributeKind::Allow(lints) if names(lints)))
 }
 
 /// The value of a literal such as `7` or `7u64`.

@@ -1,13 +1,16 @@
 //! What generated code needs beside the runtime: it serves the lowering, and starts no thread.
 
 mod actors;
+mod border;
 mod failure;
 mod function;
 mod iteration;
 mod measure;
+pub mod probes;
 mod threads;
 
-pub use actors::{Declaration, Drained, until_drained};
+pub use actors::{Declaration, Declared, NotReturnedByAMacroInAHandler, until_drained};
+pub use border::{Agree, NotForRust, NotReturnedByAMacro, OnlyForAie, finish, hints, show, standard};
 pub use failure::{Fallible, FromError, attempt, causes};
 pub use function::{Function, LocalFunction, Opaque, direct, opaque};
 pub use iteration::{Iterable, iterable};
@@ -17,3 +20,9 @@ pub use threads::{fork, spawn};
 /// Drops `value`. Unlike `drop`, it raises no lint for a reference or a `Copy` type.
 #[inline(always)]
 pub fn discard<T>(_value: T) {}
+
+/// `value`, once the second argument has been evaluated too.
+#[inline(always)]
+pub fn then<T>(value: T, (): ()) -> T {
+    value
+}

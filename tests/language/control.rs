@@ -122,6 +122,7 @@ fn patterns_take_terms_and_data_apart() {
             let Point { x, y: renamed } = Point { x: 3, y: 4 };
             let [first, .., last] = [5, 6, 7];
             let Some(n @ 1..=9) = Some(8) else { return 0 };
+            #[allow(clippy::needless_late_init)]
             let late;
             late = 100;
             let mut total = add(a, x) + renamed + first + last + n + late;

@@ -158,6 +158,7 @@ fn every_thread_of_a_local_program_may() {
             }
             new f in r;
             new lookup = Lookup(items);
+            #[allow(nondeterminism)]
             let !seen = !seen;
             spawn set(f, || { *seen.borrow_mut() += lookup.at(1); sum(items) });
             let total = get(f)();

@@ -5,6 +5,8 @@
 mod actors;
 mod calculus;
 mod control;
+mod deadlock;
+mod diagram;
 mod embedding;
 mod failures;
 mod functions;

@@ -1,6 +1,7 @@
 fn main() {
     let _ = aie::aie! {
-        let mask = 1_u8 | 2;
-        mask
+        new x: u8;
+        let both = set(x, 1) | get(x);
+        both
     };
 }

@@ -1,7 +1,10 @@
 fn main() {
     let _ = aie::aie! {
-        let flag = true;
-        let opposite = !flag;
-        if opposite { 1 } else { 2 }
+        new done: bool;
+        if !done { 1 } else { 2 }
+    };
+    let _ = aie::aie! {
+        new shared: persistent !bool;
+        if get(shared) { 1 } else { 2 }
     };
 }

@@ -1,8 +1,8 @@
 fn main() {
     let _ = aie::aie! {
-        fn work() {}
+        fn work() { pause(elapsed()); }
         async fn sneak() { work().await }
-        let count = 1;
-        macro_rules! show { () => { println!("{}", count) } }
+        new count: u8;
+        macro_rules! show { () => { drop(count) } }
     };
 }

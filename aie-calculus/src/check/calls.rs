@@ -1,13 +1,25 @@
-//! Which `fn` calls which. A recursive one needs a measure.
+//! Who calls whom. A recursive `fn` needs a measure, and a handler cannot wait for its own actor.
 
-use crate::diagnostic::{Diagnostic, Problem};
+use crate::core::{BodyId, BodyKind, FunctionId, Operation, Origin, PatternKind, Program, StepId, VariableId};
+use crate::diagnostic::{Diagnostic, Termination, WaitsForThis};
 use crate::graph;
-use crate::program::{FunctionId, Program};
-use crate::term::{StatementKind, Term, TermKind};
-use crate::tokens::Range;
+use aie_syntax::ids::{Id, Table};
+use aie_syntax::tokens::Range;
+use std::collections::HashMap;
+
+/// The calls of a program.
+pub struct Calls {
+    /// What is known of each `fn`.
+    pub callables: Table<FunctionId, Callable>,
+    /// The functions, in groups that call each other. A group calls only itself and earlier ones.
+    pub(super) groups: Vec<Vec<FunctionId>>,
+    /// The closure that each `let f = |x| M;` or `let !f = !|x| M;` names for good.
+    pub named_closures: HashMap<VariableId, BodyId>,
+    operates: Table<BodyId, bool>,
+}
 
 /// What is known of one `fn`.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Callable {
     /// Functions that call each other share a group. No function calls into a greater one.
     pub group: usize,
@@ -23,62 +35,99 @@ pub struct Callable {
     pub height: usize,
 }
 
-pub(super) fn analyse(program: &Program, diagnostics: &mut Vec<Diagnostic>) -> Vec<Callable> {
-    let calls: Vec<_> = program.functions.iter().map(|function| calls_in(&function.body)).collect();
-    let callees: Vec<Vec<FunctionId>> =
-        calls.iter().map(|calls| calls.iter().map(|(callee, _)| *callee).collect()).collect();
-    let groups = graph::components(&callees);
-    let mut callables = vec![Callable::default(); callees.len()];
-    for (group, members) in graph::grouped(&groups).into_iter().enumerate() {
-        let mut callable =
-            Callable { group, is_recursive: graph::is_cyclic(&members, &callees), ..Callable::default() };
-        for &member in &members {
-            let function = &program.functions[member];
-            callable.is_measured |= callable.is_recursive && function.measure.is_some();
-            function.body.walk(&mut |term| {
-                callable.starts_threads |= starts_thread(term);
-                callable.makes_closures |= matches!(term.kind, TermKind::Closure { .. } | TermKind::Function(_));
-            });
-            for callee in
-                callees[member].iter().filter(|&&callee| groups[callee] != group).map(|&callee| callables[callee])
-            {
-                callable.starts_threads |= callee.starts_threads;
-                callable.height = callable.height.max(callee.height + 1);
-            }
-            let recursive_call = calls[member].iter().find(|(callee, _)| groups[*callee] == group);
-            if let Some(&(_, call)) =
-                recursive_call.filter(|_| function.measure.is_none() && !program.options.divergence)
-            {
-                diagnostics.push(Problem::RecursionWithoutMeasure { call }.at(Range::at(function.header.name)));
-            }
+impl Calls {
+    /// The body that `step` runs, if it is a call of a `fn` or of a named closure.
+    pub fn callee(&self, program: &Program, step: StepId) -> Option<BodyId> {
+        let operation = &program.steps[step].operation;
+        if let Operation::Apply { callee, .. } = operation {
+            return self.named_closures.get(&program.variable_of(*callee)?).copied();
         }
-        members.into_iter().for_each(|member| callables[member] = callable);
+        if let Operation::Call { function, .. } = operation { Some(program.functions[*function].body) } else { None }
     }
-    callables
-}
 
-/// The functions, in groups, such that each group calls only itself and earlier ones.
-pub(super) fn callees_first(callables: &[Callable]) -> Vec<Vec<FunctionId>> {
-    graph::grouped(&callables.iter().map(|callable| callable.group).collect::<Vec<_>>())
-}
-
-pub(super) fn calls_in(body: &Term) -> Vec<(FunctionId, Range)> {
-    let mut calls = Vec::new();
-    body.walk(&mut |term| {
-        if let TermKind::Invoke { function, .. } | TermKind::Function(function) = term.kind {
-            calls.push((function, term.range));
+    /// Whether `step` is an operation or an `.await`, or a call that may come to one.
+    pub fn operates(&self, program: &Program, step: StepId) -> bool {
+        let operation = &program.steps[step].operation;
+        match self.callee(program, step) {
+            Some(callee) => self.operates[callee],
+            None => operation.waits().is_some() || operation.awaits(),
         }
-    });
+    }
+
+    fn find_operations(&mut self, program: &Program) {
+        let callees = |body: &crate::core::Body| {
+            body.steps.iter().filter_map(|&step| self.callee(program, step)).map(Id::index).collect()
+        };
+        let callees: Vec<Vec<usize>> = program.bodies.iter().map(callees).collect();
+        for members in graph::grouped(&graph::components(&callees)) {
+            let mut steps = members.iter().flat_map(|&member| &program.bodies[BodyId::new(member)].steps);
+            let operates = steps.any(|&step| self.operates(program, step));
+            members.into_iter().for_each(|member| self.operates[BodyId::new(member)] = operates);
+        }
+    }
+
+    fn add_group(&mut self, program: &Program, members: Vec<FunctionId>, is_recursive: bool) {
+        let mut callable = Callable { group: self.groups.len(), is_recursive, ..Callable::default() };
+        for body in members.iter().map(|&member| program.functions[member].body) {
+            callable.is_measured |= is_recursive && program.bodies[body].measure.is_some();
+            for operation in program.extent(body).steps().map(|step| &program.steps[step].operation) {
+                callable.starts_threads |= matches!(operation, Operation::Spawn(_) | Operation::NewActor { .. });
+                callable.makes_closures |= matches!(operation, Operation::Closure(_) | Operation::Function(_));
+                if let Some(callee) = operation.function().filter(|callee| !members.contains(callee)) {
+                    callable.starts_threads |= self.callables[callee].starts_threads;
+                    callable.height = callable.height.max(self.callables[callee].height + 1);
+                }
+            }
+        }
+        members.iter().for_each(|&member| self.callables[member] = callable);
+        self.groups.push(members);
+    }
+
+    fn recursion_without_measure(&self, program: &Program, function: FunctionId) -> Option<Diagnostic> {
+        let (body, name) = (program.functions[function].body, program.functions[function].header.name);
+        let is_recursive = |callee: FunctionId| self.callables[callee].group == self.callables[function].group;
+        let mut steps = program.extent(body).steps().map(|step| &program.steps[step]);
+        let call = steps.find(|step| step.operation.function().is_some_and(is_recursive))?.range;
+        let is_excused = program.bodies[body].measure.is_some() || program.options.divergence;
+        (!is_excused).then(|| Termination::RecursionWithoutMeasure { call }.at(Range::at(name)))
+    }
+}
+
+pub(super) fn analyse(program: &Program, diagnostics: &mut Vec<Diagnostic>) -> Calls {
+    let mut calls = Calls {
+        callables: Table::filled(Callable::default(), program.functions.len()),
+        groups: Vec::new(),
+        named_closures: program.steps.ids().filter_map(|step| named_closure(program, step)).collect(),
+        operates: Table::filled(false, program.bodies.len()),
+    };
+    let callees = program.callees();
+    for members in graph::grouped(&graph::components(&callees)) {
+        let is_recursive = graph::is_cyclic(&members, &callees);
+        calls.add_group(program, members.into_iter().map(FunctionId::new).collect(), is_recursive);
+    }
+    calls.find_operations(program);
+    diagnostics.extend(program.functions.ids().filter_map(|id| calls.recursion_without_measure(program, id)));
+    let stuck = program.steps.ids().filter(|&step| waits_for_this(program, step));
+    diagnostics.extend(stuck.map(|step| WaitsForThis.at(program.steps[step].range)));
     calls
 }
 
-fn starts_thread(term: &Term) -> bool {
-    match &term.kind {
-        TermKind::Parallel(_) | TermKind::Join(_) | TermKind::For { joins: true, .. } => true,
-        TermKind::Block(block) => block
-            .statements
-            .iter()
-            .any(|statement| matches!(statement.kind, StatementKind::Spawn(_) | StatementKind::NewActor { .. })),
-        _ => false,
+fn named_closure(program: &Program, step: StepId) -> Option<(VariableId, BodyId)> {
+    let bind = program.steps[step].operation.as_bind().filter(|bind| bind.annotation.is_none())?;
+    let mut value = &program.steps[bind.value?].operation;
+    if let (Operation::Promote(inner), true) = (value, bind.opens) {
+        value = &program.steps[*inner].operation;
     }
+    let (PatternKind::Variable(variable), Operation::Closure(body)) = (&bind.pattern.kind, value) else { return None };
+    (!program.variables[*variable].is_mutable).then_some((*variable, *body))
+}
+
+/// Whether `step` calls `this`, in the handler itself or in a thread that the handler joins.
+fn waits_for_this(program: &Program, step: StepId) -> bool {
+    let Operation::Send(send) = &program.steps[step].operation else { return false };
+    let mut bodies = program.enclosing(program.steps[step].scope).map(|scope| program.scopes[scope].body);
+    let waiter = bodies.find(|&body| program.bodies[body].kind != BodyKind::Joined);
+    program.variable_of(send.subject).is_some_and(|subject| program.variables[subject].origin == Origin::This)
+        && send.handler.is_some_and(|handler| program.functions[handler].result.is_some())
+        && waiter.is_some_and(|body| matches!(program.bodies[body].kind, BodyKind::Handler(..)))
 }

@@ -1,9 +1,10 @@
 //! Cycles of calls between actors. An actor takes no message while one of its handlers waits.
 
+use crate::core::Program;
 use crate::diagnostic::{Deadlock, Wait};
 use crate::outline::{Act, EventId, Message, MessageKind, NodeId, NodeKind, Outline};
-use crate::program::Program;
-use crate::tokens::Range;
+use aie_syntax::ids::Id;
+use aie_syntax::tokens::Range;
 use std::collections::{BTreeMap, HashSet};
 
 pub(super) fn deadlocks(program: &Program, outline: &Outline) -> Vec<Deadlock> {
@@ -42,7 +43,7 @@ fn crossings(outline: &Outline) -> Vec<Vec<Range>> {
 /// The actors that get just one message whose handler may wait, and so take it as soon as it arrives.
 fn only_slow_messages(outline: &Outline) -> impl Iterator<Item = (NodeId, EventId)> {
     let mut messages = BTreeMap::new();
-    for (id, event) in outline.events.iter().enumerate() {
+    for (id, event) in outline.events.entries() {
         if let Act::Send(Message { actor, is_brief: false, .. }) = event.act {
             messages.entry(actor).and_modify(|only| *only = None).or_insert((!event.is_repeated).then_some(id));
         }
@@ -56,7 +57,7 @@ fn only_slow_messages(outline: &Outline) -> impl Iterator<Item = (NodeId, EventI
 
 /// The call that the handler of the message `sent` is certain to start with, and the actor that it goes to.
 fn opening_call(outline: &Outline, sent: EventId) -> Option<(Range, NodeId)> {
-    let (start, first) = (outline.events.get(sent + 1)?, outline.events.get(sent + 2)?);
+    let (start, first) = (outline.events.get(sent.index() + 1)?, outline.events.get(sent.index() + 2)?);
     let Act::Send(Message { actor, kind: MessageKind::Call, .. }) = first.act else { return None };
     (first.is_certain && first.thread == start.thread && start.thread != outline.events[sent].thread)
         .then_some((first.range, actor))

@@ -2,8 +2,9 @@
 //!
 //! Everything is assumed to go as well as it can, so an event that is not over here is over in no run.
 
+use crate::core::Program;
 use crate::outline::{Act, Event, EventId, NodeId, NodeKind, Outline, Read, START};
-use crate::program::Program;
+use aie_syntax::ids::Table;
 use std::collections::HashMap;
 
 /// What the readers of one address wait for.
@@ -19,30 +20,30 @@ struct Supply {
 }
 
 struct Progress<'a> {
-    events: &'a [Event],
+    events: &'a Table<EventId, Event>,
     /// For each event, how many of its conditions do not hold yet.
-    missing: Vec<usize>,
-    followers: Vec<Vec<EventId>>,
-    supplies: Vec<Supply>,
+    missing: Table<EventId, usize>,
+    followers: Table<EventId, Vec<EventId>>,
+    supplies: Table<NodeId, Supply>,
     /// A value or the close serves a read, whichever comes first.
-    is_served: Vec<bool>,
+    is_served: Table<EventId, bool>,
     ready: Vec<EventId>,
 }
 
 /// For each event, whether it can be over.
-pub(super) fn can_end(program: &Program, outline: &Outline) -> Vec<bool> {
+pub(super) fn can_end(program: &Program, outline: &Outline) -> Table<EventId, bool> {
     let count = outline.events.len();
     let mut progress = Progress {
         events: &outline.events,
-        missing: vec![0; count],
-        followers: vec![Vec::new(); count],
+        missing: Table::filled(0, count),
+        followers: Table::filled(Vec::new(), count),
         supplies: outline.nodes.iter().map(|_| Supply::default()).collect(),
-        is_served: vec![false; count],
+        is_served: Table::filled(false, count),
         ready: vec![START],
     };
     progress.order_events();
     progress.queue_reads(program, outline);
-    (0..outline.nodes.len()).for_each(|node| progress.serve(node));
+    outline.nodes.ids().for_each(|node| progress.serve(node));
     while let Some(event) = progress.ready.pop() {
         progress.finish(event);
     }
@@ -58,16 +59,13 @@ impl Event {
 
     /// The address that cannot close before this event.
     pub(super) fn keeps_open(&self) -> Option<NodeId> {
-        match self.act {
-            Act::Write(node) | Act::Keep(node) if self.is_certain => Some(node),
-            _ => None,
-        }
+        if let Act::Write(node) | Act::Keep(node) = self.act { self.is_certain.then_some(node) } else { None }
     }
 }
 
 impl Progress<'_> {
     fn order_events(&mut self) {
-        for (id, event) in self.events.iter().enumerate().skip(1) {
+        for (id, event) in self.events.entries().skip(1) {
             for predecessor in event.predecessors() {
                 self.followers[predecessor].push(id);
                 self.missing[id] += 1;
@@ -79,7 +77,7 @@ impl Progress<'_> {
     fn queue_reads(&mut self, program: &Program, outline: &Outline) {
         // How many values each thread is certain to have taken from each address.
         let mut taken: HashMap<(NodeId, NodeId), usize> = HashMap::new();
-        for (id, event) in self.events.iter().enumerate() {
+        for (id, event) in self.events.entries() {
             let Act::Read(node, read) = event.act else { continue };
             if read == Read::Timed || outline.nodes[node].is_lost {
                 continue;
@@ -91,9 +89,10 @@ impl Progress<'_> {
             let stays = matches!(outline.nodes[node].kind, NodeKind::Address(at) if program.regions[at].is_persistent);
             *taken += usize::from(event.is_certain && !stays && read != Read::LastTurn);
         }
-        self.supplies
-            .iter_mut()
-            .for_each(|supply| supply.wanting_values.sort_unstable_by(|left, right| right.cmp(left)));
+        outline
+            .nodes
+            .ids()
+            .for_each(|node| self.supplies[node].wanting_values.sort_unstable_by(|left, right| right.cmp(left)));
     }
 
     fn finish(&mut self, id: EventId) {

@@ -1,9 +1,10 @@
 //! Explains the reads that can never end. Reads that wait for each other make one deadlock.
 
 use super::progress;
+use crate::core::Program;
 use crate::diagnostic::{Deadlock, Wait};
 use crate::outline::{Act, EventId, NodeId, Outline, Read};
-use crate::program::Program;
+use aie_syntax::ids::Table;
 
 /// What an address still needs, among the events that can never be over.
 #[derive(Clone, Copy, Default)]
@@ -17,22 +18,22 @@ struct Outstanding {
 struct Stall<'a> {
     outline: &'a Outline,
     /// For each event that can never be over, the read that holds it up; for such a read, itself.
-    obstacles: Vec<Option<EventId>>,
-    addresses: Vec<Outstanding>,
+    obstacles: Table<EventId, Option<EventId>>,
+    addresses: Table<NodeId, Outstanding>,
 }
 
 pub(super) fn deadlocks(program: &Program, outline: &Outline) -> Vec<Deadlock> {
     let stall = Stall::new(outline, &progress::can_end(program, outline));
     let is_blocked = |&read: &EventId| stall.obstacles[read] == Some(read) && outline.events[read].is_certain;
-    let mut is_seen = vec![false; outline.events.len()];
-    (0..outline.events.len()).filter(is_blocked).filter_map(|read| stall.explain(read, &mut is_seen)).collect()
+    let mut is_seen = Table::filled(false, outline.events.len());
+    outline.events.ids().filter(is_blocked).filter_map(|read| stall.explain(read, &mut is_seen)).collect()
 }
 
 impl<'a> Stall<'a> {
-    fn new(outline: &'a Outline, can_end: &[bool]) -> Self {
-        let mut obstacles: Vec<Option<EventId>> = Vec::new();
-        let mut addresses = vec![Outstanding::default(); outline.nodes.len()];
-        for (id, event) in outline.events.iter().enumerate() {
+    fn new(outline: &'a Outline, can_end: &Table<EventId, bool>) -> Self {
+        let mut obstacles: Table<EventId, Option<EventId>> = Table::default();
+        let mut addresses = Table::filled(Outstanding::default(), outline.nodes.len());
+        for (id, event) in outline.events.entries() {
             let stalled = (!can_end[id]).then_some(id);
             obstacles.push(stalled.map(|id| event.predecessors().find_map(|before| obstacles[before]).unwrap_or(id)));
             if let Act::Write(node) = event.act {
@@ -57,7 +58,7 @@ impl<'a> Stall<'a> {
     }
 
     /// Follows the waits from `start` to their cause, unless they run into a deadlock that was explained.
-    fn explain(&self, start: EventId, is_seen: &mut [bool]) -> Option<Deadlock> {
+    fn explain(&self, start: EventId, is_seen: &mut Table<EventId, bool>) -> Option<Deadlock> {
         let (mut path, mut next) = (Vec::new(), Some(start));
         while let Some(read) = next.filter(|&read| !std::mem::replace(&mut is_seen[read], true)) {
             path.push(read);
@@ -83,7 +84,7 @@ impl<'a> Stall<'a> {
         let (write, behind) = (events[awaited].range, events[self.obstacles[awaited]?].range);
         Some(match kind {
             Read::Get => Wait::Write { read, write, behind },
-            _ => Wait::Close { read, address, write, behind },
+            Read::Next | Read::FirstTurn | Read::LastTurn | Read::Timed => Wait::Close { read, address, write, behind },
         })
     }
 }

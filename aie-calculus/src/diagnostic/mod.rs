@@ -4,12 +4,12 @@ mod problem;
 mod warning;
 mod wording;
 
-pub(crate) use problem::{Access, Effect, Excess, Held, Mismatch, Problem, Repeater, Special, Step, StepKind};
+pub(crate) use problem::*;
 pub use warning::Warning;
 pub(crate) use warning::{Deadlock, Wait, warn};
 pub use wording::Refusals;
 
-use crate::tokens::{Range, Tokens};
+use aie_syntax::tokens::{Range, Tokens};
 use proc_macro2::Span;
 use std::fmt;
 
@@ -67,16 +67,10 @@ impl fmt::Display for Error {
 impl std::error::Error for Error {}
 
 /// A mistake, and the tokens to blame.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(crate) struct Diagnostic {
     pub problem: Problem,
     pub range: Range,
-}
-
-impl Problem {
-    pub(crate) fn at(self, range: Range) -> Diagnostic {
-        Diagnostic { problem: self, range }
-    }
 }
 
 /// The errors in the order of the source. Of several of one class at one place, the first is enough.
@@ -86,7 +80,7 @@ pub(crate) fn render(mut diagnostics: Vec<Diagnostic>, tokens: &Tokens) -> Vec<E
     diagnostics.sort_by_key(|diagnostic| diagnostic.range.start);
     let error = |diagnostic: &Diagnostic| {
         let (class, Range { start, end }) = (diagnostic.problem.class(), diagnostic.range);
-        let spans = (tokens.span(start), tokens.span(end.saturating_sub(1).max(start)));
+        let spans = (tokens.span(start), tokens.span(if end > start { end - 1 } else { start }));
         Error { class, message: format!("[{class}] {}", wording::word(diagnostic, tokens)), spans }
     };
     diagnostics.iter().take(MOST_ERRORS).map(error).collect()

@@ -1,18 +1,70 @@
-//! Every mistake that a program can have. A [`Range`] in one is another place that it involves.
+//! Every mistake that a program can have, by class. A [`Range`] in one is another place that it involves.
 
-use super::Class;
-use crate::program::Usage;
-use crate::syntax::EndKind;
-use crate::tokens::{Range, TokenId};
+use super::{Class, Diagnostic};
+use crate::core::{Side, Usage};
+use aie_syntax::tokens::{Range, TokenId};
+use aie_syntax::tree::{EndKind, Mistake, MistakeKind};
 
-#[derive(Clone, Debug)]
-pub(crate) enum Problem {
+macro_rules! problems {
+    ($($class:ident($problem:ident),)*) => {
+        #[derive(Clone)]
+        pub(crate) enum Problem {
+            $($class($problem),)*
+        }
+
+        impl Problem {
+            pub fn class(&self) -> Class {
+                match self {
+                    $(Self::$class(_) => Class::$class,)*
+                }
+            }
+        }
+
+        $(impl $problem {
+            pub(crate) fn at(self, range: Range) -> Diagnostic {
+                Diagnostic { problem: Problem::$class(self), range }
+            }
+        })*
+    };
+}
+
+problems! {
+    Syntax(Syntax),
+    Scope(Scoping),
+    Type(Typing),
+    Affine(Affine),
+    Promotion(Promotion),
+    Usage(OverDeclaredUsage),
+    Race(Race),
+    Termination(Termination),
+    Deadlock(WaitsForThis),
+    Limit(Limit),
+}
+
+impl From<Mistake> for Diagnostic {
+    fn from(Mistake { kind, range }: Mistake) -> Self {
+        match kind {
+            MistakeKind::Expected(what) => Syntax::Expected(what).at(range),
+            MistakeKind::ExpectedToken(token) => Syntax::ExpectedToken(token).at(range),
+            MistakeKind::MissingSemicolon => Syntax::MissingSemicolon.at(range),
+            MistakeKind::LateProgramAttribute => Syntax::LateProgramAttribute.at(range),
+            MistakeKind::SelfParameter => Syntax::SelfParameter.at(range),
+            MistakeKind::UntypedParameter => Syntax::UntypedParameter.at(range),
+            MistakeKind::TooDeep => Limit::Nesting.at(range),
+            MistakeKind::ChainTooLong => Limit::Chain.at(range),
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) enum Syntax {
     Expected(&'static str),
     ExpectedToken(&'static str),
     MissingSemicolon,
     MisplacedAttribute,
     UnknownProgramAttribute,
     LateProgramAttribute,
+    ConditionalDeclaration,
     NotAUsage,
     ZeroCapacity,
     LateRegion,
@@ -28,28 +80,26 @@ pub(crate) enum Problem {
     SpawnAsValue,
     AwaitedTerm,
     TermsInAsyncMacro,
+    OperationInUnparsedMacro { name: TokenId },
+    ConditionalOperationInMacro { name: TokenId },
     ActorWithoutNew,
     SelfInActor,
     WithinWithoutRead,
+}
 
+#[derive(Clone)]
+pub(crate) enum Scoping {
     UnknownRegion,
-    UnknownAddress {
-        similar: Range,
-    },
-    DeclaredTwice {
-        first: Range,
-    },
-    CapturedByItem {
-        name: String,
-    },
+    UnknownAddress { similar: TokenId },
+    DeclaredTwice { first: TokenId },
+    CapturedByItem { name: TokenId },
     AssignsOutside,
-    JumpWithoutTarget {
-        would_cross: bool,
-    },
-    Escapes {
-        address: Range,
-    },
+    JumpWithoutTarget { would_cross: bool },
+    Escapes { address: TokenId },
+}
 
+#[derive(Clone)]
+pub(crate) enum Typing {
     Mismatch {
         found: String,
         expected: String,
@@ -64,7 +114,7 @@ pub(crate) enum Problem {
     BehaviourAsValueType,
     PersistentWithoutBang,
     ContentContainsItself {
-        regions: Vec<Range>,
+        regions: Vec<TokenId>,
     },
     CalculusTypeInRust,
     RegionNotInferred,
@@ -74,7 +124,7 @@ pub(crate) enum Problem {
     },
     WrongKindOfWrite {
         write: Special,
-        region: Range,
+        region: TokenId,
     },
     EffectNotAllowed {
         effect: Effect,
@@ -85,7 +135,7 @@ pub(crate) enum Problem {
         found: String,
     },
     ArgumentCount {
-        callee: Range,
+        callee: TokenId,
         expected: usize,
         found: usize,
     },
@@ -94,8 +144,10 @@ pub(crate) enum Problem {
     FunctionHandedToRust,
     ActorCalledInsideRust,
     ChannelAsValue,
+    /// With the kind of end that it is, if that is by a type's name.
     MethodOnAddress {
         address: Range,
+        end: Option<EndKind>,
     },
     NotDrainable {
         found: String,
@@ -105,182 +157,105 @@ pub(crate) enum Problem {
     },
     ExportsCalculusType,
     UnknownHandler {
-        actor: Range,
-        handlers: Vec<Range>,
+        actor: TokenId,
+        handlers: Vec<TokenId>,
     },
+}
 
+#[derive(Clone)]
+pub(crate) enum Affine {
+    /// With `is_repeated`, the first use is in an earlier turn or message.
     UsedTwice {
-        name: String,
+        name: TokenId,
         held: Held,
         first: Range,
+        is_repeated: bool,
     },
     EndTakenTwice {
-        region: Range,
-        access: Access,
-        first: Range,
+        region: TokenId,
+        side: Side,
         excess: Excess,
     },
+}
 
-    PromotesAffineVariable {
-        binding: Range,
-        bang: Range,
-        is_right: bool,
-    },
-    PromotesVolatileRegion {
-        region: Range,
-        access: Access,
-        bang: Range,
-    },
-    PromotesLimitedRegion {
-        region: Range,
-        access: Access,
-        declared: Usage,
-        attribute: Range,
-    },
+#[derive(Clone)]
+pub(crate) enum Promotion {
+    AffineVariable { binding: TokenId, bang: TokenId, is_right: bool },
+    VolatileRegion { region: TokenId, side: Side, bang: TokenId },
+    LimitedRegion { region: TokenId, side: Side, declared: Usage, attribute: Range },
+    ReceivedValue { bang: TokenId },
+    ChangedCapture { closure: Range },
+}
 
-    OverDeclaredUsage {
-        region: Range,
-        access: Access,
-        declared: Usage,
-        attribute: Range,
-        first: Range,
-        excess: Option<Excess>,
-    },
+#[derive(Clone)]
+pub(crate) struct OverDeclaredUsage {
+    pub region: TokenId,
+    pub side: Side,
+    pub declared: Usage,
+    pub attribute: Range,
+    pub excess: Option<Excess>,
+}
 
-    Race {
-        region: Range,
-        is_fresh: bool,
-        access: Access,
-        first: Range,
-        excess: Excess,
-    },
+#[derive(Clone)]
+pub(crate) enum Race {
+    Inferred { region: TokenId, is_fresh: bool, side: Side, excess: Excess },
     UnlimitedUsage,
-    VolatileWithManyReads {
-        region: Range,
-        attribute: Range,
-    },
+    VolatileWithManyReads { region: TokenId, attribute: Range },
+}
 
-    Cycle {
-        steps: Vec<Step>,
-    },
+#[derive(Clone)]
+pub(crate) enum Termination {
+    Cycle(Vec<Reason>),
     EndlessRange,
-    LoopWithoutMeasure {
-        stream: Option<Range>,
-    },
-    RecursionWithoutMeasure {
-        call: Range,
-    },
+    LoopWithoutMeasure { stream: Option<Range> },
+    RecursionWithoutMeasure { call: Range },
+}
 
-    WaitsForThis,
+#[derive(Clone)]
+pub(crate) struct WaitsForThis;
 
-    TooDeep,
-    TypeTooLarge,
-    TooManyStatements,
-    ChainTooLong,
-    TooManyWaits,
-    TooManyReleases,
+/// Which of the [`limits`](crate::limits) is passed.
+#[derive(Clone)]
+pub(crate) enum Limit {
+    Nesting,
+    Chain,
+    TypeSize,
+    Statements,
+    Waits,
+    Releases,
 }
 
 impl Problem {
-    pub fn class(&self) -> Class {
-        use Problem as P;
-        match self {
-            P::Expected(_)
-            | P::ExpectedToken(_)
-            | P::MissingSemicolon
-            | P::MisplacedAttribute
-            | P::UnknownProgramAttribute
-            | P::LateProgramAttribute
-            | P::NotAUsage
-            | P::ZeroCapacity
-            | P::LateRegion
-            | P::NestedActor
-            | P::NotAHandler
-            | P::GenericHandler
-            | P::SelfParameter
-            | P::UntypedParameter
-            | P::WrongOperands(_)
-            | P::StoreOutOfPlace
-            | P::StoreOfComputation
-            | P::SpawnedClosure
-            | P::SpawnAsValue
-            | P::AwaitedTerm
-            | P::TermsInAsyncMacro
-            | P::ActorWithoutNew
-            | P::SelfInActor
-            | P::WithinWithoutRead => Class::Syntax,
-            P::UnknownRegion
-            | P::UnknownAddress { .. }
-            | P::DeclaredTwice { .. }
-            | P::CapturedByItem { .. }
-            | P::AssignsOutside
-            | P::JumpWithoutTarget { .. }
-            | P::Escapes { .. } => Class::Scope,
-            P::Mismatch { .. }
-            | P::NotAFunction { .. }
-            | P::InfiniteType
-            | P::BehaviourAsValue
-            | P::BehaviourAsValueType
-            | P::PersistentWithoutBang
-            | P::ContentContainsItself { .. }
-            | P::CalculusTypeInRust
-            | P::RegionNotInferred
-            | P::WrongSubject { .. }
-            | P::WrongKindOfWrite { .. }
-            | P::EffectNotAllowed { .. }
-            | P::SpawnWithValue { .. }
-            | P::ArgumentCount { .. }
-            | P::NamedInsideRust
-            | P::NamedInsideMacro
-            | P::FunctionHandedToRust
-            | P::ActorCalledInsideRust
-            | P::ChannelAsValue
-            | P::MethodOnAddress { .. }
-            | P::NotDrainable { .. }
-            | P::EndOfCalculusType { .. }
-            | P::ExportsCalculusType
-            | P::UnknownHandler { .. } => Class::Type,
-            P::UsedTwice { .. } | P::EndTakenTwice { .. } => Class::Affine,
-            P::PromotesAffineVariable { .. } | P::PromotesVolatileRegion { .. } | P::PromotesLimitedRegion { .. } => {
-                Class::Promotion
-            }
-            P::OverDeclaredUsage { .. } => Class::Usage,
-            P::Race { .. } | P::UnlimitedUsage | P::VolatileWithManyReads { .. } => Class::Race,
-            P::Cycle { .. } | P::EndlessRange | P::LoopWithoutMeasure { .. } | P::RecursionWithoutMeasure { .. } => {
-                Class::Termination
-            }
-            P::WaitsForThis => Class::Deadlock,
-            P::TooDeep
-            | P::TypeTooLarge
-            | P::TooManyStatements
-            | P::ChainTooLong
-            | P::TooManyWaits
-            | P::TooManyReleases => Class::Limit,
-        }
+    /// Whether it might come from a name whose binding was skipped.
+    pub fn may_be_echo(&self) -> bool {
+        matches!(self, Self::Type(_) | Self::Scope(Scoping::UnknownAddress { .. } | Scoping::AssignsOutside))
+            && !self.loses_source()
     }
 
     /// Whether a part of the source was skipped because of it.
     pub fn loses_source(&self) -> bool {
-        use Problem as P;
+        use Syntax as S;
         matches!(
             self,
-            P::SpawnAsValue
-                | P::Expected(_)
-                | P::ExpectedToken(_)
-                | P::MissingSemicolon
-                | P::MisplacedAttribute
-                | P::UnknownProgramAttribute
-                | P::LateProgramAttribute
-                | P::NotAHandler
-                | P::SelfParameter
-                | P::UntypedParameter
-                | P::CalculusTypeInRust
+            Self::Type(Typing::CalculusTypeInRust)
+                | Self::Syntax(
+                    S::SpawnAsValue
+                        | S::Expected(_)
+                        | S::ExpectedToken(_)
+                        | S::MissingSemicolon
+                        | S::MisplacedAttribute
+                        | S::UnknownProgramAttribute
+                        | S::LateProgramAttribute
+                        | S::NotAHandler
+                        | S::SelfParameter
+                        | S::UntypedParameter
+                )
         )
     }
 }
 
 /// The names that are special as a bare call.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Special {
     Get,
     Set,
@@ -320,18 +295,17 @@ impl Special {
         Self::ALL[self as usize].1
     }
 
-    pub fn write(is_persistent: bool, is_store: bool) -> Self {
-        match (is_persistent, is_store) {
-            (false, false) => Self::Set,
-            (true, false) => Self::Pset,
-            (false, true) => Self::Store,
-            (true, true) => Self::Pstore,
-        }
+    pub fn is_persistent(self) -> bool {
+        matches!(self, Self::Pset | Self::Pstore)
+    }
+
+    pub fn is_store(self) -> bool {
+        matches!(self, Self::Store | Self::Pstore)
     }
 }
 
 /// The likeliest reason why two types differ.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub(crate) enum Mismatch {
     BangAsData,
     NotOpened,
@@ -345,9 +319,9 @@ pub(crate) enum Mismatch {
 }
 
 /// What a variable that is used twice holds.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub(crate) enum Held {
-    Right { writes: bool },
+    Right(Side),
     End(EndKind),
     Function,
     Bang,
@@ -356,49 +330,48 @@ pub(crate) enum Held {
     Other,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Access {
-    Write,
-    Read,
-}
-
-/// The access that is one too many: a second one, or one that something repeats.
-#[derive(Clone, Copy, Debug)]
+/// The access that is one too many.
+#[derive(Clone, Copy)]
 pub(crate) struct Excess {
     pub at: Range,
-    pub repeater: Option<(Repeater, Range)>,
+    pub cause: Repeater,
 }
 
-#[derive(Clone, Copy, Debug)]
+/// What makes an access happen more than once.
+#[derive(Clone, Copy)]
 pub(crate) enum Repeater {
-    Alternatives,
-    Loop,
-    Promotion,
-    Recursion,
-    Handler,
+    /// Another access.
+    Earlier(Range),
+    Alternatives(TokenId),
+    Loop(TokenId),
+    Promotion(TokenId),
+    Recursion(TokenId),
+    Handler(TokenId),
 }
 
 /// A member of an effect.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub(crate) enum Effect {
-    Region(Range),
-    Fresh(Range),
+    Region(TokenId),
+    Fresh(TokenId),
     /// Posting, calling an actor or working an end.
     Outside,
 }
 
 /// One link of a cycle that no order of strata can break.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Step {
-    pub kind: StepKind,
+#[derive(Clone, Copy)]
+pub(crate) struct Reason {
+    pub kind: ReasonKind,
     pub range: Range,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum StepKind {
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum ReasonKind {
     /// The range is a region's declaration, from its name on.
     HoldsFunction,
     HoldsAddress,
+    /// The range is a handler's name.
+    Replies,
     /// A written effect has the region declared at this token.
     Names(TokenId),
     Uses,
@@ -412,9 +385,9 @@ pub(crate) enum StepKind {
     Given,
 }
 
-impl StepKind {
+impl ReasonKind {
     /// Whether a cycle's story can start here.
     pub fn is_strict(self) -> bool {
-        matches!(self, Self::HoldsFunction | Self::HoldsAddress | Self::Drains | Self::Handles)
+        matches!(self, Self::HoldsFunction | Self::HoldsAddress | Self::Replies | Self::Drains | Self::Handles)
     }
 }

@@ -1,7 +1,7 @@
 //! Deadlocks. They are warnings and not errors, since the paper's types allow a program to get stuck.
 
 use super::{Class, MOST_ERRORS, wording};
-use crate::tokens::{Range, Tokens};
+use aie_syntax::tokens::{Range, Tokens};
 use proc_macro2::Span;
 
 /// A deadlock in words.

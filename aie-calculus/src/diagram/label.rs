@@ -1,24 +1,25 @@
 //! The shape and the text of each box, written so that Mermaid takes no part of a name for its own syntax.
 
+use crate::Checked;
+use crate::core::RegionId;
 use crate::outline::{Node, NodeKind};
-use crate::program::{Program, RegionId};
-use crate::tokens::TokenId;
 
 /// What follows the number of a box: its brackets, and the text between them.
-pub(super) fn shape(program: &Program, node: &Node, is_many: bool) -> String {
-    let (own, code) = (name(program, node.site.start), program.tokens.excerpt(node.site));
+pub(super) fn shape(checked: &Checked, node: &Node, is_many: bool) -> String {
+    let Checked { program, tokens, .. } = checked;
+    let (own, code) = (tokens.name(node.site.start), tokens.excerpt(node.site));
     let (open, close, mut lines) = match node.kind {
         NodeKind::FirstThread => ("(", ")", vec!["first thread".to_owned()]),
         NodeKind::Thread { .. } | NodeKind::Handler => ("(", ")", vec!["thread".to_owned(), code]),
         NodeKind::Function => ("{{", "}}", vec!["function".to_owned(), code]),
-        NodeKind::Address(region) => ("[(", ")]", vec![own.to_owned(), content(program, region)]),
-        NodeKind::AnyAddress(region) => ("[(", ")]", vec!["some address".to_owned(), content(program, region)]),
+        NodeKind::Address(region) => ("[(", ")]", vec![own.to_owned(), content(checked, region)]),
+        NodeKind::AnyAddress(region) => ("[(", ")]", vec!["some address".to_owned(), content(checked, region)]),
         NodeKind::Channel(channel) => {
             let channel = &program.channels[channel];
             let (open, close, kind) = if channel.is_mailbox { (">", "]", "mailbox") } else { ("[/", "/]", "stream") };
-            (open, close, vec![own.to_owned(), format!("{kind} {}", program.tokens.excerpt(channel.content.range))])
+            (open, close, vec![own.to_owned(), format!("{kind} {}", tokens.excerpt(channel.content_range))])
         }
-        NodeKind::Actor { ty, .. } => ("[[", "]]", vec![own.to_owned(), format!("actor {}", name(program, ty))]),
+        NodeKind::Actor { ty, .. } => ("[[", "]]", vec![own.to_owned(), format!("actor {}", tokens.name(ty))]),
         NodeKind::AnyActor { .. } => ("[[", "]]", vec![format!("some {own}")]),
     };
     if is_many {
@@ -27,16 +28,11 @@ pub(super) fn shape(program: &Program, node: &Node, is_many: bool) -> String {
     format!("{open}{}{close}", quote(&lines))
 }
 
-fn content(program: &Program, region: RegionId) -> String {
+fn content(Checked { program, tokens, .. }: &Checked, region: RegionId) -> String {
     let region = &program.regions[region];
-    let place = if region.block.is_none() { format!("in {}: ", name(program, region.name)) } else { String::new() };
+    let place = if region.block.is_none() { format!("in {}: ", tokens.name(region.name)) } else { String::new() };
     let kind = if region.is_persistent { "persistent " } else { "" };
-    format!("{place}{kind}{}", program.tokens.excerpt(region.content.range))
-}
-
-/// The name at `token`, without the `r#` of a raw identifier.
-pub(super) fn name(program: &Program, token: TokenId) -> &str {
-    program.tokens.spelling(token).trim_start_matches("r#")
+    format!("{place}{kind}{}", tokens.excerpt(region.content_range))
 }
 
 /// A string of Mermaid's that shows `lines`.

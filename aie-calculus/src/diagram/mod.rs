@@ -5,7 +5,6 @@ mod label;
 
 use crate::Checked;
 use crate::outline::{Act, MessageKind, NodeId, NodeKind, Outline, Read};
-use crate::program::Program;
 use boxes::Boxes;
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -13,8 +12,8 @@ impl Checked {
     /// Mermaid text of the program's threads, addresses and actors, and of who uses which.
     pub fn diagram(&self) -> String {
         let outline = Outline::of(self);
-        let boxes = Boxes::new(&self.program, &outline);
-        let mut diagram = Diagram { program: &self.program, outline: &outline, boxes, arrows: BTreeMap::new() };
+        let boxes = Boxes::new(&self.tokens, &outline);
+        let mut diagram = Diagram { checked: self, outline: &outline, boxes, arrows: BTreeMap::new() };
         diagram.link_nodes();
         diagram.link_events();
         diagram.text()
@@ -22,7 +21,7 @@ impl Checked {
 }
 
 struct Diagram<'a> {
-    program: &'a Program,
+    checked: &'a Checked,
     outline: &'a Outline,
     boxes: Boxes,
     /// The words on each arrow.
@@ -50,11 +49,17 @@ impl Diagram<'_> {
     }
 
     fn link_nodes(&mut self) {
-        for (id, node) in self.outline.nodes.iter().enumerate() {
+        for (id, node) in self.outline.nodes.entries() {
             match node.kind {
                 NodeKind::Thread { is_joined: true } => self.link(node.parent, id, Line::Dotted, "joins"),
                 NodeKind::Thread { .. } | NodeKind::Actor { .. } => self.link(node.parent, id, Line::Dotted, "starts"),
-                _ => {}
+                NodeKind::FirstThread
+                | NodeKind::Handler
+                | NodeKind::Function
+                | NodeKind::Address(_)
+                | NodeKind::Channel(_)
+                | NodeKind::AnyAddress(_)
+                | NodeKind::AnyActor { .. } => {}
             }
         }
         for (stand_in, candidate) in std::mem::take(&mut self.boxes.candidates) {
@@ -63,7 +68,7 @@ impl Diagram<'_> {
     }
 
     fn link_events(&mut self) {
-        for event in &self.outline.events {
+        for event in self.outline.events.iter() {
             let thread = event.thread;
             match event.act {
                 Act::Write(node) if self.is_mailbox(node) => self.link(thread, node, Line::Solid, "posts"),
@@ -77,7 +82,7 @@ impl Diagram<'_> {
                         MessageKind::Call | MessageKind::TimedCall => "calls",
                         MessageKind::Foreign => "sends",
                     };
-                    let words = format!("{verb} {}", label::name(self.program, message.handler));
+                    let words = format!("{verb} {}", self.checked.tokens.name(message.handler));
                     self.link(thread, message.actor, Line::Solid, &words);
                 }
                 Act::Pass | Act::Keep(_) | Act::Join(_) => {}
@@ -86,15 +91,15 @@ impl Diagram<'_> {
     }
 
     fn link_holder(&mut self, thread: NodeId, node: NodeId, writes: bool) {
-        match self.outline.nodes[node].kind {
-            NodeKind::Actor { .. } => self.link(thread, node, Line::Dotted, "holds a handle"),
-            _ if writes => self.link(thread, node, Line::Dotted, "holds the writer"),
-            _ => self.link(node, thread, Line::Dotted, "reader held by"),
+        match (self.outline.nodes[node].kind, writes) {
+            (NodeKind::Actor { .. }, _) => self.link(thread, node, Line::Dotted, "holds a handle"),
+            (_, true) => self.link(thread, node, Line::Dotted, "holds the writer"),
+            (_, false) => self.link(node, thread, Line::Dotted, "reader held by"),
         }
     }
 
     fn is_mailbox(&self, node: NodeId) -> bool {
-        matches!(self.outline.nodes[node].kind, NodeKind::Channel(channel) if self.program.channels[channel].is_mailbox)
+        matches!(self.outline.nodes[node].kind, NodeKind::Channel(channel) if self.checked.program.channels[channel].is_mailbox)
     }
 
     /// Boxes go by number and users' names stay between quotes, where none is a keyword of Mermaid's.
@@ -103,11 +108,11 @@ impl Diagram<'_> {
         let is_shown = |&id: &NodeId| {
             self.boxes.of(id) == id && (self.outline.nodes[id].kind != NodeKind::Function || linked.contains(&id))
         };
-        let shown: Vec<NodeId> = (0..self.outline.nodes.len()).filter(is_shown).collect();
+        let shown: Vec<NodeId> = self.outline.nodes.ids().filter(is_shown).collect();
         let number = |id| shown.partition_point(|&earlier| earlier < id);
         let mut lines = vec!["flowchart LR".to_owned()];
         for &id in &shown {
-            let shape = label::shape(self.program, &self.outline.nodes[id], self.boxes.is_many(id));
+            let shape = label::shape(self.checked, &self.outline.nodes[id], self.boxes.is_many(id));
             lines.push(format!("    n{}{shape}", number(id)));
         }
         for (&Arrow { from, to, line }, words) in &self.arrows {

@@ -3,41 +3,32 @@
 use super::unfolding::Unfolding;
 use super::values::{Closure, Value, Variables};
 use super::{Act, NodeKind};
-use crate::check::Shape;
-use crate::limits;
-use crate::term::{Parameter, Term};
-use crate::tokens::Range;
+use crate::core::BodyId;
+use aie_syntax::tokens::Range;
 
-impl<'a> Unfolding<'a> {
-    pub fn closure(&mut self, term: &Term, parameters: &'a [Parameter], body: &'a Term) -> Value {
-        self.spend(term.range.end - term.range.start);
-        let mentioned = body.mentions().into_iter().map(|(variable, _)| (variable, self.variable(variable)));
-        let captured = mentioned.filter(|&(_, value)| value != Value::Unknown).collect();
-        self.closures.push(Closure { range: term.range, parameters, body, captured, is_lost: false });
-        Value::Closure(self.closures.len() - 1)
-    }
+/// How many bodies may be open when a call is followed.
+const DEEPEST_CALL: usize = 50;
 
-    pub fn apply(&mut self, term: &Term, callee: &'a Term, arguments: &'a [Term]) -> Value {
-        let function = self.term(callee);
-        if !matches!(self.shapes.of(callee), Shape::Data(_)) {
-            return self.call(term, function, arguments);
-        }
-        arguments.iter().for_each(|argument| self.unfollowed(argument));
-        Value::Unknown
+impl Unfolding<'_> {
+    pub fn closure(&mut self, body: BodyId) -> Value {
+        let captures = &self.program.bodies[body].captures;
+        self.spend(captures.len());
+        let captured = captures.iter().map(|capture| (capture.variable, self.variable(capture.variable)));
+        let captured = captured.filter(|&(_, value)| value != Value::Unknown).collect();
+        Value::Closure(self.closures.push(Closure { body, captured, is_lost: false }))
     }
 
     /// One argument is itself; none or several are a tuple.
-    pub fn arguments(&mut self, arguments: &'a [Term]) -> Value {
-        let values = self.terms(arguments);
-        if let [only] = values[..] { only } else { self.pack(values) }
+    pub fn argument(&mut self, arguments: Vec<Value>) -> Value {
+        if let [only] = arguments[..] { only } else { self.pack(arguments) }
     }
 
-    pub fn call(&mut self, term: &Term, function: Value, arguments: &'a [Term]) -> Value {
-        let argument = self.arguments(arguments);
+    pub fn call(&mut self, function: Value, arguments: Vec<Value>, range: Range) -> Value {
+        let argument = self.argument(arguments);
         self.follow(function, argument).unwrap_or_else(|| {
             self.lose(function);
             self.lose(argument);
-            self.unseen_work(term.range);
+            self.unseen_work(range);
             Value::Unknown
         })
     }
@@ -49,48 +40,40 @@ impl<'a> Unfolding<'a> {
     }
 
     fn follow(&mut self, function: Value, argument: Value) -> Option<Value> {
-        match function {
-            Value::Closure(closure) if self.has_room() => {
-                let Closure { parameters, body, ref captured, .. } = self.closures[closure];
-                Some(self.enter(body, true, captured.clone(), &[(parameters, argument)]))
-            }
-            Value::Function(id) if self.can_enter(&self.program.functions[id].body) => {
-                let function = &self.program.functions[id];
-                Some(self.repeated(self.checked.callables[id].is_recursive, |unfolding| {
-                    unfolding.enter(&function.body, false, Variables::new(), &[(&function.parameters, argument)])
-                }))
-            }
-            _ => None,
+        if let (Value::Closure(closure), true) = (function, self.has_room()) {
+            let Closure { body, ref captured, .. } = self.closures[closure];
+            return Some(self.enter(captured.clone(), &[(body, argument)]));
         }
+        let Value::Function(id) = function else { return None };
+        let (body, was_repeated) = (self.program.functions[id].body, self.at.is_repeated);
+        self.at.is_repeated |= self.calls.callables[id].is_recursive;
+        let value = self.can_enter(body).then(|| self.enter(Variables::new(), &[(body, argument)]));
+        self.at.is_repeated = was_repeated;
+        value
     }
 
     /// Whether time and the stack allow one more body to be unfolded.
     fn has_room(&self) -> bool {
-        self.fuel > 0 && self.depth < limits::NESTING
+        self.fuel > 0 && self.open_bodies.len() < DEEPEST_CALL
     }
 
     /// Whether the body of a function or a handler can be unfolded: a recursive call is not followed.
-    pub fn can_enter(&self, body: &Term) -> bool {
-        self.has_room() && !self.open_bodies.contains(&(body.id, false))
+    pub fn can_enter(&self, body: BodyId) -> bool {
+        self.has_room() && !self.open_bodies.contains(&body)
     }
 
-    /// Unfolds `body`, which sees only `variables` and what its lists of parameters are bound to.
-    pub fn enter(
-        &mut self,
-        body: &'a Term,
-        is_closure: bool,
-        variables: Variables,
-        bindings: &[(&[Parameter], Value)],
-    ) -> Value {
-        let outer = std::mem::replace(&mut self.variables, variables);
-        for &(parameters, argument) in bindings {
+    /// Unfolds the last of `bodies`, which sees only `variables` and the parameters of each, bound to its argument.
+    pub fn enter(&mut self, variables: Variables, bodies: &[(BodyId, Value)]) -> Value {
+        let (program, outer) = (self.program, std::mem::replace(&mut self.variables, variables));
+        for &(body, argument) in bodies {
+            let parameters = &program.bodies[body].parameters;
+            let arguments =
+                if parameters.len() == 1 { vec![argument] } else { self.unpack(argument, parameters.len()) };
+            let patterns = parameters.iter().filter_map(|&parameter| program.steps[parameter].operation.as_bind());
+            patterns.zip(arguments).for_each(|(bind, argument)| self.bind(&bind.pattern.kind, argument));
             self.spend(parameters.len());
-            self.bind_parameters(parameters, argument);
         }
-        self.seen_bodies.insert(body.id);
-        self.open_bodies.push((body.id, is_closure));
-        let value = self.frame(|unfolding| unfolding.term(body));
-        self.open_bodies.pop();
+        let value = bodies.last().map_or(Value::Unknown, |&(body, _)| self.body(body));
         self.variables = outer;
         value
     }
@@ -98,13 +81,13 @@ impl<'a> Unfolding<'a> {
     /// Unfolds a lost function as if it were a thread, unless its body has been seen in a call.
     pub fn stray_function(&mut self, function: Value) {
         let (body, site) = match function {
-            Value::Closure(closure) => (self.closures[closure].body, self.closures[closure].range),
-            Value::Function(id) => {
-                (&self.program.functions[id].body, Range::at(self.program.functions[id].header.name))
+            Value::Closure(closure) => {
+                (self.closures[closure].body, self.program.bodies[self.closures[closure].body].range)
             }
-            _ => return,
+            Value::Function(id) => (self.program.functions[id].body, Range::at(self.program.functions[id].header.name)),
+            Value::Unknown | Value::Address(_) | Value::End { .. } | Value::Actor(_) | Value::Tuple(_) => return,
         };
-        if !self.seen_bodies.contains(&body.id) {
+        if !self.seen_bodies.contains(body) {
             self.at.thread = self.node(NodeKind::Function, site);
             let result = self.follow(function, Value::Unknown).unwrap_or_default();
             self.lose(result);

@@ -7,37 +7,40 @@
 mod actors;
 mod calls;
 mod control;
-mod embedded;
-mod terms;
+mod steps;
 mod unfolding;
 mod values;
 
 use crate::Checked;
-use crate::program::{ChannelId, RegionId};
-use crate::tokens::{Range, TokenId};
+use crate::core::{ChannelId, RegionId};
+use aie_syntax::ids::Table;
+use aie_syntax::tokens::{Range, TokenId};
 
-/// An index into [`Outline::nodes`].
-pub(crate) type NodeId = usize;
-/// An index into [`Outline::events`].
-pub(crate) type EventId = usize;
+aie_syntax::ids! {
+    /// One [`Node`].
+    pub(crate) struct NodeId;
+    /// One [`Event`].
+    pub(crate) struct EventId;
+}
 
 /// The node of the first thread.
-pub(crate) const FIRST_THREAD: NodeId = 0;
+pub(crate) const FIRST_THREAD: NodeId = NodeId(0);
 /// The event that comes before all others.
-pub(crate) const START: EventId = 0;
+pub(crate) const START: EventId = EventId(0);
 
+#[derive(Default)]
 pub(crate) struct Outline {
     /// Each comes after its parent.
-    pub nodes: Vec<Node>,
+    pub nodes: Table<NodeId, Node>,
     /// Each comes after the one before it in its thread, and after those that it joins.
-    pub events: Vec<Event>,
+    pub events: Table<EventId, Event>,
     /// Chains of calls that are certain to be made, and whose last waits for the handler that made the first.
     pub reentries: Vec<Vec<Range>>,
 }
 
 impl Outline {
     pub fn of(checked: &Checked) -> Self {
-        unfolding::unfold(checked)
+        unfolding::unfold(&checked.program, &checked.analysis.calls)
     }
 }
 

@@ -2,14 +2,17 @@
 
 use super::unfolding::Unfolding;
 use super::{Act, NodeId};
-use crate::program::{FunctionId, VariableId};
-use crate::syntax::PatternKind;
-use crate::term::{Parameter, Pattern, Term};
-use crate::tokens::Range;
+use crate::core::{BodyId, FunctionId, PatternKind, VariableId};
+use aie_syntax::tokens::Range;
 use std::collections::BTreeMap;
 use std::mem::replace;
 
-/// Tuples and closures are indices, so that a long chain of them is not dropped by recursion.
+aie_syntax::ids! {
+    pub(super) struct TupleId;
+    pub(super) struct ClosureId;
+}
+
+/// Tuples and closures are ids, so that a long chain of them is not dropped by recursion.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub(super) enum Value {
     /// Rust data, or something lost.
@@ -22,18 +25,16 @@ pub(super) enum Value {
         writes: bool,
     },
     Actor(NodeId),
-    Tuple(usize),
-    Closure(usize),
+    Tuple(TupleId),
+    Closure(ClosureId),
     Function(FunctionId),
 }
 
 /// The variables whose values are known.
 pub(super) type Variables = BTreeMap<VariableId, Value>;
 
-pub(super) struct Closure<'a> {
-    pub range: Range,
-    pub parameters: &'a [Parameter],
-    pub body: &'a Term,
+pub(super) struct Closure {
+    pub body: BodyId,
     pub captured: Variables,
     pub is_lost: bool,
 }
@@ -48,37 +49,33 @@ impl Unfolding<'_> {
         if parts.iter().all(|&part| part == Value::Unknown) {
             return Value::Unknown;
         }
-        self.tuples.push(parts);
-        Value::Tuple(self.tuples.len() - 1)
+        Value::Tuple(self.tuples.push(parts))
     }
 
-    pub fn bind(&mut self, pattern: &Pattern, value: Value) {
-        match &pattern.kind {
+    pub fn bind(&mut self, pattern: &PatternKind, value: Value) {
+        match pattern {
             PatternKind::Wild => {}
-            PatternKind::Bind(variable) => self.bind_variable(*variable, value),
-            PatternKind::Tuple(parts) => self.bind_parts(parts.iter(), value),
+            PatternKind::Variable(variable) => self.bind_variable(*variable, value),
+            PatternKind::Tuple(parts) => {
+                parts.iter().zip(self.unpack(value, parts.len())).for_each(|(pattern, part)| self.bind(pattern, part));
+            }
             PatternKind::Rust(_) => self.lose(value),
         }
     }
 
-    pub fn bind_parameters(&mut self, parameters: &[Parameter], argument: Value) {
-        match parameters {
-            [only] => self.bind(&only.pattern, argument),
-            _ => self.bind_parts(parameters.iter().map(|parameter| &parameter.pattern), argument),
+    /// The parts of `value`, if it is known to be a tuple of `count`.
+    pub fn unpack(&mut self, value: Value, count: usize) -> Vec<Value> {
+        if let Value::Tuple(tuple) = value
+            && self.tuples[tuple].len() == count
+        {
+            return self.tuples[tuple].clone();
         }
-    }
-
-    fn bind_parts<'p>(&mut self, patterns: impl ExactSizeIterator<Item = &'p Pattern>, value: Value) {
-        match value {
-            Value::Tuple(tuple) if self.tuples[tuple].len() == patterns.len() => {
-                patterns.zip(self.tuples[tuple].clone()).for_each(|(pattern, part)| self.bind(pattern, part));
-            }
-            _ => self.lose(value),
-        }
+        self.lose(value);
+        Vec::new()
     }
 
     fn bind_variable(&mut self, variable: VariableId, value: Value) {
-        let may_change = self.program.variables[variable].is_mutable || self.lent_state.contains(&variable);
+        let may_change = self.program.variables[variable].is_mutable || self.changed.contains(variable);
         if may_change {
             self.lose(value);
         }
@@ -124,9 +121,10 @@ impl Unfolding<'_> {
     pub fn leaves(&self, value: Value) -> Vec<Value> {
         let (mut leaves, mut rest) = (Vec::new(), vec![value]);
         while let Some(value) = rest.pop() {
-            match value {
-                Value::Tuple(tuple) => rest.extend(self.tuples[tuple].iter().rev()),
-                _ => leaves.push(value),
+            if let Value::Tuple(tuple) = value {
+                rest.extend(self.tuples[tuple].iter().rev())
+            } else {
+                leaves.push(value)
             }
         }
         leaves

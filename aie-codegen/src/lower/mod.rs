@@ -1,19 +1,24 @@
-//! From a checked program to async Rust. Nothing here can fail.
+//! From the checked core to async Rust.
 //!
-//! Generated tokens have the macro's hygiene, so that no lint or name of the user's touches them,
-//! and the location of the user's tokens, so that rustc's errors point there.
+//! The user's Rust is copied as it stands, with each step inside it replaced by its code. Generated tokens have the
+//! macro's hygiene, so that no lint or name of the user's touches them, and the location of the user's tokens, so that
+//! rustc's errors point there. Blocks and `if let` keep the user's spans, which carry the rules of the user's edition.
 
 mod actors;
+mod bodies;
+mod closures;
 mod control;
-mod embedded;
+mod copy;
 mod foreign;
 mod functions;
-mod hidden_returns;
+mod handlers;
+mod loops;
+mod macros;
 mod pieces;
 mod sketch;
 mod statements;
+mod steps;
 mod stores;
-mod terms;
 mod threads;
 mod types;
 mod variables;
@@ -21,113 +26,96 @@ mod warnings;
 
 pub(crate) use sketch::sketch;
 
-use aie_calculus::Checked;
-use aie_calculus::check::Shape;
-use aie_calculus::program::{Program, VariableId};
-use aie_calculus::tokens::{Range, TokenId};
+use aie_calculus::core::{BodyId, Program, StepId, Type, VariableId};
+use aie_calculus::{Analysis, Checked, Rejection};
+use aie_syntax::ids::Table;
+use aie_syntax::tokens::{Range, TokenId, Tokens};
+use bodies::Frame;
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{format_ident, quote, quote_spanned};
+use std::collections::{HashMap, HashSet};
 
 struct Lowering<'a> {
     checked: &'a Checked,
     program: &'a Program,
+    tokens: &'a Tokens,
+    analysis: &'a Analysis,
     /// `$crate`
     krate: &'a TokenStream,
     /// Whether this is the [`sketch()`] for an editor.
     is_sketch: bool,
-    /// For each variable, whether it goes by a generated name.
-    is_renamed: Vec<bool>,
+    names: Table<VariableId, variables::Name>,
+    /// The closures that need no box.
+    direct_closures: HashSet<BodyId>,
+    /// The statements at which a long body goes on in a new future.
+    cuts: HashSet<StepId>,
     /// Whether a stored closure can keep its own store alive.
     has_store_cycles: bool,
     frame: Frame,
-    /// Whether this is inside a Rust closure or block, where every name is Rust's.
-    is_enclosed: bool,
-    /// Inside a macro's input: the operands that are evaluated before the macro.
-    hoisted: Option<Vec<embedded::Operand>>,
+    /// What stands for each part of a macro's input that has been evaluated before the macro.
+    hoisted: HashMap<StepId, TokenStream>,
+    /// Items that have rustc confirm something about the current statement.
+    confirmations: TokenStream,
 }
 
-/// What the code being generated is inside.
-#[derive(Clone, Default)]
-struct Frame {
-    exit: Exit,
-    /// The group of the nearest `fn`.
-    group: Option<usize>,
-    /// Whether this code is part of that function's own future, so that a recursive call needs a box.
-    is_inline: bool,
-    /// Whether the scope of a local program is at hand.
-    has_scope: bool,
-    /// The result type of the nearest function or closure, if it is written.
-    result: Option<TokenStream>,
+/// The code of `checked`, unless it would be too much for rustc.
+pub(crate) fn lower(checked: &Checked, krate: &TokenStream) -> Result<TokenStream, Rejection> {
+    let cuts = pieces::cut(&checked.program).map_err(|range| checked.too_many_waits(range))?;
+    let mut lowering = Lowering {
+        names: variables::names(checked),
+        direct_closures: closures::direct_closures(checked),
+        cuts,
+        has_store_cycles: stores::may_form_cycles(&checked.program),
+        is_sketch: false,
+        ..Lowering::for_editor(checked, krate)
+    };
+    Ok(lowering.everything())
 }
 
-/// What `return` does.
-#[derive(Clone, Default)]
-enum Exit {
-    #[default]
-    Return,
-    /// Ends a thread whose value nobody receives.
-    Discard,
-    /// Ends a branch of a `join`, which gives these rights back.
-    GiveBack(Vec<VariableId>),
-    /// Ends a handler, and not the actor.
-    Handler,
-}
-
-pub(crate) fn lower(checked: &Checked, krate: &TokenStream) -> TokenStream {
-    Lowering::new(checked, krate).everything()
-}
-
-impl<'a> Lowering<'a> {
-    fn new(checked: &'a Checked, krate: &'a TokenStream) -> Self {
-        Self {
-            checked,
-            program: &checked.program,
-            krate,
-            is_sketch: false,
-            is_renamed: variables::renamed(checked),
-            has_store_cycles: stores::may_form_cycles(checked),
-            frame: Frame::default(),
-            is_enclosed: false,
-            hoisted: None,
-        }
-    }
-
+impl Lowering<'_> {
     fn everything(&mut self) -> TokenStream {
-        if self.program.only_declares { self.declarations() } else { self.program() }
+        if self.program.only_declares { self.declarations() } else { self.whole_program() }
     }
 
-    fn program(&mut self) -> TokenStream {
-        let span = Span::mixed_site();
-        let (program, rt) = (self.program, self.rt(span));
-        self.frame.has_scope = self.is_local();
-        let mut body = self.term(&program.body);
-        if let Some(exposed) = self.exposed(self.checked.shapes.of(&program.body), &local("result", span)) {
+    fn whole_program(&mut self) -> TokenStream {
+        let (span, first) = (Span::mixed_site(), self.program.first_thread());
+        let (rt, frame) = (self.rt(span), Frame { has_scope: self.is_local(), ..Frame::default() });
+        let mut body = self.future_of(BodyId::default(), frame, TokenStream::new());
+        if let Some(exposed) = self.exposed(&self.program.steps[first.exit()].ty, &local("result", span)) {
             body = quote_spanned!(span=> { let __aie_result = async move { #body }.await; #exposed });
         }
-        let (site, divergent) = (self.site(program.body.range, ""), program.options.divergence);
-        let (diagram, warnings) =
-            (if self.is_sketch { String::new() } else { self.checked.diagram() }, self.warnings());
+        let (site, divergent) = (self.site(first.range, ""), self.program.options.divergence);
+        let diagram = if self.is_sketch { String::new() } else { self.checked.diagram() };
         let settings = quote_spanned!(span=> #rt::Settings { site: #site, divergent: #divergent, diagram: #diagram });
         let value = if self.is_local() {
             quote_spanned!(span=> #rt::local_program(#settings, move |__aie_scope| async move { #body }))
         } else {
             quote_spanned!(span=> #rt::program(#settings, async move { #body }))
         };
+        let (warnings, value) = (self.deadlock_warnings(), self.with_probes(value));
         quote_spanned!(span=> { #warnings #value })
     }
 
+    /// The items that stand before a program's own.
+    fn preamble(&self) -> TokenStream {
+        let (rt, checks) = (self.rt(Span::mixed_site()), self.foreign_checks());
+        let has_hints = !self.is_sketch && !self.program.bare_types.is_empty();
+        let hints = has_hints.then(|| quote_spanned!(Span::mixed_site()=> use #rt::hints::Channel as _;));
+        quote!(#hints #checks)
+    }
+
     /// `value` as Rust sees it, if that differs: there, functions and addresses are opaque.
-    fn exposed(&self, shape: &Shape, value: &Ident) -> Option<TokenStream> {
+    fn exposed(&self, ty: &Type, value: &Ident) -> Option<TokenStream> {
         let span = Span::mixed_site();
         let rt = self.rt(span);
-        match shape {
-            Shape::Function(..) | Shape::Address(_) => Some(quote_spanned!(span=> #rt::opaque(#value))),
-            Shape::Bang(inner) => {
+        match ty {
+            Type::Function(_) | Type::Address(..) => Some(quote_spanned!(span=> #rt::opaque(#value))),
+            Type::Bang(inner) => {
                 let inner = self.exposed(inner, value)?;
                 Some(quote_spanned!(span=> { let #value = #value.into_inner(); #rt::bang(#inner) }))
             }
-            Shape::Tuple(parts) => {
-                let names: Vec<Ident> = (0..parts.len()).map(|index| local(&format!("part{index}"), span)).collect();
+            Type::Tuple(parts) => {
+                let names = numbered("part", parts.len(), span);
                 let exposed: Vec<_> = parts.iter().zip(&names).map(|(part, name)| self.exposed(part, name)).collect();
                 let parts =
                     exposed.iter().zip(&names).map(|(part, name)| part.clone().unwrap_or_else(|| quote!(#name)));
@@ -136,7 +124,7 @@ impl<'a> Lowering<'a> {
                     .any(Option::is_some)
                     .then(|| quote_spanned!(span=> { let (#(#names,)*) = #value; (#(#parts,)*) }))
             }
-            _ => None,
+            Type::Data(_) | Type::Behaviour | Type::End(..) | Type::Handle(..) => None,
         }
     }
 
@@ -145,16 +133,28 @@ impl<'a> Lowering<'a> {
         self.program.options.local && !self.program.only_declares
     }
 
-    fn in_frame<T>(&mut self, frame: Frame, lower: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = (std::mem::replace(&mut self.frame, frame), self.hoisted.take());
-        let result = lower(self);
-        (self.frame, self.hoisted) = outer;
-        result
+    fn range(&self, step: StepId) -> Range {
+        self.program.steps[step].range
     }
 
     /// The macro's span, at the place of `token`.
     fn at(&self, token: TokenId) -> Span {
-        self.located_at(self.program.tokens.span(token))
+        self.located_at(self.tokens.span(token))
+    }
+
+    /// The macro's span, at the start of `step`.
+    fn span(&self, step: StepId) -> Span {
+        self.at(self.range(step).start)
+    }
+
+    /// The macro's span, over the whole of the bracketed `range`.
+    fn around(&self, range: Range) -> Span {
+        self.located_at(self.whole_span(range.start))
+    }
+
+    /// The user's span of `token`, or of the whole group that it opens.
+    fn whole_span(&self, token: TokenId) -> Span {
+        self.tokens.get(token).map_or_else(Span::call_site, |token| token.tree.span())
     }
 
     fn located_at(&self, place: Span) -> Span {
@@ -167,8 +167,8 @@ impl<'a> Lowering<'a> {
             tree.set_span(tree.span().located_at(span));
             tree
         };
-        let krate = self.krate.clone().into_iter().map(relocated);
-        quote_spanned!(span=> #(#krate)*::__private)
+        let krate: TokenStream = self.krate.clone().into_iter().map(relocated).collect();
+        quote_spanned!(span=> #krate::__private)
     }
 
     /// A `&'static Site`: the place of `range`, for reports at run time.
@@ -178,14 +178,14 @@ impl<'a> Lowering<'a> {
     }
 
     fn site_value(&self, range: Range, name: &str) -> TokenStream {
-        if self.is_sketch {
-            let rt = self.rt(Span::mixed_site());
-            return quote!(#rt::Site { file: "", line: 0, column: 0, name: "" });
-        }
-        let tokens = &self.program.tokens;
-        let (line, column) = tokens.position(range.start);
+        let (line, column) = self.tokens.position(range.start);
         let [line, column] = [line, column].map(|number| u32::try_from(number).unwrap_or(u32::MAX));
-        let (rt, file) = (self.rt(Span::mixed_site()), tokens.span(range.start).file());
+        let (file, line, column, name) = if self.is_sketch {
+            (String::new(), 0, 0, "")
+        } else {
+            (self.tokens.span(range.start).file(), line, column, name)
+        };
+        let rt = self.rt(Span::mixed_site());
         quote_spanned!(Span::mixed_site()=> #rt::Site { file: #file, line: #line, column: #column, name: #name })
     }
 }
@@ -193,4 +193,16 @@ impl<'a> Lowering<'a> {
 /// A generated variable. Hygiene does not keep constants away, so the prefix does.
 fn local(name: &str, span: Span) -> Ident {
     format_ident!("__aie_{name}", span = span)
+}
+
+fn numbered(name: &str, count: usize, span: Span) -> Vec<Ident> {
+    (0..count).map(|index| local(&format!("{name}{index}"), span)).collect()
+}
+
+fn cloned(value: &Ident, span: Span) -> TokenStream {
+    quote_spanned!(span=> ::core::clone::Clone::clone(&#value))
+}
+
+fn parenthesised(value: &TokenStream, span: Span) -> TokenStream {
+    quote_spanned!(span=> (#value))
 }

@@ -1,107 +1,168 @@
 //! Blocks and statements.
 
-use super::Lowering;
-use aie_calculus::check::{Point, Shape};
-use aie_calculus::syntax::{PatternKind, TypeKind};
-use aie_calculus::term::{Block, Parameter, Statement, StatementKind, Term, TermKind};
-use aie_calculus::tokens::Range;
+use super::bodies::Frame;
+use super::{Lowering, parenthesised};
+use aie_calculus::core::{Bind, Mode, Operation, PatternKind, Statement, StatementKind, StepId, Type};
+use aie_syntax::tokens::{Range, TokenId};
 use proc_macro2::{Span, TokenStream};
-use quote::quote_spanned;
+use quote::{quote, quote_spanned};
 
 impl Lowering<'_> {
-    pub fn block(&mut self, term: &Term, block: &Block) -> TokenStream {
-        let is_outermost = term.id == self.program.body.id;
-        let checks = is_outermost.then(|| self.foreign_checks());
-        let contents = self.pieces(block);
-        let span = if is_outermost { Span::mixed_site() } else { self.around(term.range) };
-        quote_spanned!(span=> { #checks #contents })
-    }
-
-    pub fn attributes(&self, attributes: &[Range]) -> TokenStream {
-        attributes.iter().map(|attribute| self.copy(*attribute)).collect()
-    }
-
-    pub fn statement(&mut self, statement: &Statement) -> TokenStream {
-        let span = self.at(statement.range.start);
-        let attributes = self.attributes(&statement.attributes);
-        let lowered = match &statement.kind {
-            StatementKind::Let { opens, binding, value, otherwise } => {
-                self.let_statement(*opens, binding, value.as_ref(), otherwise.as_deref(), span)
-            }
-            StatementKind::New { variable, region } => {
-                region.map(|region| self.new_address(*variable, region, span)).unwrap_or_default()
-            }
-            StatementKind::NewChannel { channel, capacity } => self.new_channel(*channel, capacity.as_ref(), span),
-            StatementKind::NewActor { variable, actor, allows_races, arguments } => {
-                let handle = self.new_actor(*actor, *allows_races, arguments, statement.range);
-                self.bind(*variable, &handle)
-            }
-            StatementKind::Spawn(thread) => self.spawn(thread, statement.range),
-            StatementKind::Term(Term { kind: TermKind::Invalid, .. }) => return self.mistaken_statement(statement),
-            StatementKind::Term(term) if attributes.is_empty() => self.dropped(term),
-            StatementKind::Term(term) => {
-                let dropped = self.dropped(term);
-                quote_spanned!(span=> { #dropped })
-            }
-            StatementKind::Function(function) => return self.function(*function),
-            StatementKind::Actor(actor) => {
-                let (declaration, definition) = self.actor(*actor);
-                return quote_spanned!(span=> #declaration #definition);
-            }
-            StatementKind::RustItem => return self.copy(statement.range),
-        };
-        let diverges = matches!(&statement.kind, StatementKind::Term(term) if term.diverges());
-        let releases = (!diverges).then(|| self.releases(Point::After(statement.id)));
-        quote_spanned!(span=> #attributes #lowered #releases)
-    }
-
-    /// `term` as a statement. Rust's own keep their lints, such as `must_use`.
-    pub fn dropped(&mut self, term: &Term) -> TokenStream {
-        let span = self.at(term.range.start);
-        let is_unit = matches!(self.checked.shapes.of(term), Shape::Tuple(parts) if parts.is_empty());
-        let (rt, value) = (self.rt(span), self.term(term));
-        if self.is_rust(term)
-            || self.is_sketch
-            || term.diverges()
-            || matches!(term.kind, TermKind::Invoke { .. })
-            || (is_unit && term.as_variable().is_none())
-        {
-            quote_spanned!(span=> #value;)
-        } else {
-            quote_spanned!(span=> #rt::discard(#value);)
+    pub fn block(&mut self, id: StepId, attributes: &[Range]) -> TokenStream {
+        let (steps, mut statements) = (&self.program.steps, self.program.steps[id].parts.clone());
+        if statements.iter().any(|statement| self.cuts.contains(statement)) {
+            let is_visible_above = |kind| {
+                matches!(
+                    kind,
+                    StatementKind::Function(_) | StatementKind::Actor(_) | StatementKind::Item { is_macro: false }
+                )
+            };
+            statements.sort_by_key(|&statement| {
+                !steps[statement].operation.as_statement().is_some_and(|it| is_visible_above(it.kind))
+            });
         }
+        let is_outermost = self.program.steps[id].scope < self.program.outermost_block();
+        let (checks, contents) = (is_outermost.then(|| self.preamble()), self.statements(&statements));
+        // The whole program has no brackets, and its last token is as good as any to tell the edition.
+        let token = if is_outermost { self.range(id).end - 1 } else { self.range(id).start };
+        self.braces(token, &self.copy_all(attributes), &quote!(#checks #contents))
+    }
+
+    /// Each piece of a long body holds the next as its tail, so every name stays in scope and no value is dropped early.
+    fn statements(&mut self, statements: &[StepId]) -> TokenStream {
+        let length = statements
+            .iter()
+            .skip(1)
+            .position(|statement| self.cuts.contains(statement))
+            .map_or(statements.len(), |last| last + 1);
+        let (mut code, rest): (TokenStream, _) =
+            (self.codes(&statements[..length]).into_iter().collect(), &statements[length..]);
+        if let Some(&first) = rest.first() {
+            let (pin, functions) = (self.pin_result(self.frame.result.as_ref()), self.take_functions(first));
+            let rest = self.in_frame(Frame { ..self.frame.clone() }, &mut |this| {
+                let contents = this.statements(rest);
+                this.braces(this.range(first).start, &TokenStream::new(), &contents)
+            });
+            code.extend(quote_spanned!(Span::mixed_site()=> async { #pin #functions #rest }.await));
+        }
+        code
+    }
+
+    pub fn statement(&mut self, id: StepId, statement: &Statement) -> TokenStream {
+        let (outer, attributes) = (std::mem::take(&mut self.confirmations), self.copy_all(&statement.attributes));
+        let (range, span) = (self.range(id), self.span(id));
+        let code = match statement.kind {
+            StatementKind::Let { bind, otherwise } => self.let_statement(id, bind, otherwise, &attributes),
+            StatementKind::New(new) => self.new_statement(new, &attributes),
+            StatementKind::Discard(value) => {
+                let discarded = self.discarded(value, range.start);
+                // A macro may expand to items, which a block would hide.
+
+                if attributes.is_empty() || self.is_bare_macro(value) {
+                    quote!(#attributes #discarded)
+                } else {
+                    quote_spanned!(span=> #attributes { #discarded })
+                }
+            }
+            StatementKind::Tail(value) => {
+                let code = self.code(value);
+                let code = self.statement_start(value, range.start, code);
+                let braced = (!attributes.is_empty()).then(|| self.braces(range.start, &TokenStream::new(), &code));
+                braced.map_or(code, |braced| quote!(#attributes #braced))
+            }
+            StatementKind::Function(function) => self.function(function),
+            StatementKind::Actor(actor) => {
+                let (declaration, definition) = self.actor(actor);
+                quote!(#declaration #definition)
+            }
+            StatementKind::Item { .. } => {
+                let item = self.copy(range);
+                quote!(#attributes #item)
+            }
+            StatementKind::Invalid => self.mistaken_statement(range),
+        };
+        let (confirmations, releases) = (std::mem::replace(&mut self.confirmations, outer), self.releases(id));
+        quote!(#confirmations #code #releases)
+    }
+
+    fn is_bare_macro(&self, step: StepId) -> bool {
+        let call = self.program.steps[step].operation.as_macro();
+        call.is_some_and(|call| call.hoisted.is_empty() && call.formatted.is_empty() && !call.awaits)
+    }
+
+    /// The `code` of `value`, for a statement that begins at `start`. What was one operand there stays one.
+    pub fn statement_start(&self, value: StepId, start: TokenId, code: TokenStream) -> TokenStream {
+        let is_rust = self.program.steps[value].operation.as_rust().is_some();
+        if is_rust && self.range(value).start != start { parenthesised(&code, self.span(value)) } else { code }
+    }
+
+    /// `value` as a statement, for rustc to lint if it must be used.
+    pub fn discarded(&mut self, value: StepId, start: TokenId) -> TokenStream {
+        let (step, span, code) = (&self.program.steps[value], self.span(value), self.code(value));
+        if step.operation.as_use().is_some_and(|used| used.mode != Mode::Move) && !self.is_sketch {
+            let rt = self.rt(span);
+            return quote_spanned!(span=> #rt::discard(#code););
+        }
+        if matches!(step.operation, Operation::JoinAll { thread, .. } if self.has_value(thread)) {
+            return quote_spanned!(span=> for __aie_value in (#code) { ({ __aie_value }); });
+        }
+        let code = self.statement_start(value, start, code);
+        quote_spanned!(span=> #code;)
     }
 
     fn let_statement(
         &mut self,
-        opens: bool,
-        binding: &Parameter,
-        value: Option<&Term>,
-        otherwise: Option<&Term>,
-        span: Span,
+        id: StepId,
+        step: StepId,
+        otherwise: Option<StepId>,
+        attributes: &TokenStream,
     ) -> TokenStream {
-        let pattern = self.pattern(&binding.pattern);
-        let ty = binding.ty.as_ref().map(|ty| match &ty.kind {
-            TypeKind::Bang(inner) if opens => self.ty(inner),
-            _ => self.ty(ty),
-        });
-        let (ty, rebind) = (ty.into_iter(), self.rebind(binding.pattern.binders()));
-        let Some(value) = value else {
-            let mutable = (!rebind.is_empty() && matches!(binding.pattern.kind, PatternKind::Bind(_)))
-                .then(|| quote_spanned!(span=> mut));
-            return quote_spanned!(span=> let #mutable #pattern #(: #ty)*;);
+        let Some(bind) = self.program.steps[step].operation.as_bind() else { return TokenStream::new() };
+        let (span, pattern) = (self.span(id), self.code(step));
+        let ty = bind
+            .annotation
+            .as_ref()
+            .map(|ty| if let (Type::Bang(inner), true) = (ty, bind.opens) { &**inner } else { ty });
+        let (ty, variables) =
+            (ty.map(|ty| self.ty(ty, self.at(bind.pattern.range.end + 1))).into_iter(), bind.pattern.variables());
+        let Some(value) = self.bound_value(bind, span) else {
+            let is_changed =
+                matches!(bind.pattern.kind, PatternKind::Variable(variable) if self.needs_rebinding(variable));
+            let hidden: Vec<_> = variables.into_iter().filter(|&variable| self.is_hidden(variable)).collect();
+            let (mode, declarations) = (self.mutability(is_changed, span), self.declare(&hidden, attributes));
+            return quote_spanned!(span=> #attributes let #mode #pattern #(: #ty)*; #declarations);
         };
-        let value = match &value.kind {
-            TermKind::Promote(inner) if opens => self.term(inner),
-            _ if opens => {
-                let (rt, bang) = (self.rt(span), self.term(value));
-                quote_spanned!(span=> #rt::Bang::into_inner(#bang))
+        let declarations = self.declare(&variables, attributes);
+        match otherwise.map(|otherwise| self.code(otherwise)) {
+            Some(otherwise) => {
+                quote_spanned!(span=> #attributes let #pattern #(: #ty)* = (#value) else #otherwise; #declarations)
             }
-            _ => self.term(value),
-        };
-        match otherwise.map(|otherwise| self.term(otherwise)) {
-            Some(otherwise) => quote_spanned!(span=> let #pattern #(: #ty)* = (#value) else { #otherwise }; #rebind),
-            None => quote_spanned!(span=> let #pattern #(: #ty)* = #value; #rebind),
+            None => quote_spanned!(span=> #attributes let #pattern #(: #ty)* = #value; #declarations),
         }
+    }
+
+    fn bound_value(&mut self, bind: &Bind, span: Span) -> Option<TokenStream> {
+        let value = bind.value?;
+        if let (Operation::Promote(inner), true) = (&self.program.steps[value].operation, bind.opens) {
+            return Some(self.code(*inner));
+        }
+        let (rt, value) = (self.rt(span), self.code(value));
+        Some(if bind.opens { quote_spanned!(span=> #rt::Bang::into_inner(#value)) } else { value })
+    }
+
+    fn new_statement(&mut self, id: StepId, attributes: &TokenStream) -> TokenStream {
+        let (operation, span) = (&self.program.steps[id].operation, self.span(id));
+        let code = if let Operation::NewChannel { channel, capacity } = *operation {
+            self.new_channel(channel, capacity, span)
+        } else if let Operation::NewActor { variable, actor, name, allows_races, arguments } = operation {
+            let handle = self.new_actor(id, *actor, *name, *allows_races, arguments);
+            self.bind(*variable, &handle)
+        } else {
+            operation.filled(self.program).into_iter().map(|variable| self.new_address(variable, span)).collect()
+        };
+        // A stream's two rights have one name.
+        let (declarations, releases) =
+            (self.declare(&operation.filled(self.program)[..1], attributes), self.releases(id));
+        quote!(#attributes #code #declarations #releases)
     }
 }

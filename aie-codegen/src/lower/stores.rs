@@ -1,41 +1,28 @@
-//! Making addresses, and writing to them.
+//! Making addresses, writing to them, and taking their ends.
 
 use super::Lowering;
 use super::types::Lifetimes;
-use aie_calculus::Checked;
-use aie_calculus::check::{Shape, free_variables};
-use aie_calculus::program::{ChannelId, Count, RegionId, VariableId};
-use aie_calculus::syntax::Type;
-use aie_calculus::term::{RustForm, Term, TermKind};
-use aie_calculus::tokens::Range;
+use aie_calculus::core::{BodyKind, ChannelId, Count, Origin, Program, RegionId, Side, StepId, Type, VariableId};
+use aie_syntax::tokens::Range;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote_spanned;
 
 const DEFAULT_CAPACITY: usize = 1024;
 
 /// Whether functions are stored, and some closure captures more than Rust data: the two could close a cycle.
-pub(super) fn may_form_cycles(checked: &Checked) -> bool {
-    let program = &checked.program;
-    let contents = program.regions.iter().map(|region| &region.content);
-    let stores_functions =
-        contents.chain(program.channels.iter().map(|channel| &channel.content)).any(Type::has_function);
-    let mut found = false;
-    for body in program.bodies().filter(|_| stores_functions) {
-        body.walk(&mut |term| {
-            if !found && matches!(term.kind, TermKind::Closure { .. }) {
-                found = free_variables(term, program)
-                    .into_keys()
-                    .any(|variable| !matches!(checked.shapes.of_variable(variable), Shape::Data(_)));
-            }
-        });
-    }
-    found
+pub(super) fn may_form_cycles(program: &Program) -> bool {
+    let mut contents =
+        program.regions.iter().map(|it| &it.content).chain(program.channels.iter().map(|it| &it.content));
+    let mut captures =
+        program.bodies.iter().filter(|body| body.kind == BodyKind::Closure).flat_map(|body| &body.captures);
+    contents.any(Type::has_function)
+        && captures.any(|capture| !matches!(program.variables[capture.variable].ty, Type::Data(_)))
 }
 
 impl Lowering<'_> {
     /// The cheapest store that serves the usage of `region`.
     pub fn store(&self, region: RegionId, span: Span) -> Ident {
-        let usage = self.checked.usages[region];
+        let usage = if self.is_sketch { Default::default() } else { self.analysis.usages[region] };
         let name = match (self.program.regions[region].is_persistent, usage.writes, usage.reads) {
             (true, Count::Many, _) => "Pool",
             (true, ..) => "Constant",
@@ -47,23 +34,24 @@ impl Lowering<'_> {
         Ident::new(name, span)
     }
 
-    pub fn new_address(&self, variable: VariableId, region: RegionId, span: Span) -> TokenStream {
+    pub fn new_address(&self, variable: VariableId, span: Span) -> TokenStream {
+        let Type::Address(region, _) = self.program.variables[variable].ty else { return TokenStream::new() };
         let store = self.address_type(region, None, &Lifetimes::default(), span);
         let address = self.bind(variable, &quote_spanned!(span=> #store::new()));
         let reclaim = self.reclaim(variable, &self.program.regions[region].content, span);
         quote_spanned!(span=> #address #reclaim)
     }
 
-    pub fn new_channel(&mut self, id: ChannelId, capacity: Option<&Term>, span: Span) -> TokenStream {
+    pub fn new_channel(&mut self, id: ChannelId, capacity: Option<StepId>, span: Span) -> TokenStream {
         let channel = &self.program.channels[id];
-        let (rt, content) = (self.rt(span), self.ty(&channel.content));
-        let site = self.site(Range::at(channel.name), self.program.tokens.spelling(channel.name));
+        let (rt, content) = (self.rt(span), self.ty(&channel.content, self.at(channel.content_range.start)));
+        let site = self.site(Range::at(channel.name), self.tokens.spelling(channel.name));
         let rights = if channel.is_mailbox {
             let as_they_arrive = channel.allows_races;
             quote_spanned!(span=> #rt::mailbox::<#content>(#as_they_arrive, #site))
         } else {
             let capacity =
-                capacity.map_or_else(|| quote_spanned!(span=> #DEFAULT_CAPACITY), |capacity| self.term(capacity));
+                capacity.map_or_else(|| quote_spanned!(span=> #DEFAULT_CAPACITY), |capacity| self.code(capacity));
             quote_spanned!(span=> #rt::stream::<#content>(#capacity, #site))
         };
         let (writer, reader) = (self.bound(channel.writer), self.bound(channel.reader));
@@ -84,36 +72,58 @@ impl Lowering<'_> {
         }
     }
 
-    pub fn address_site(&self, term: &Term, address: &Term) -> TokenStream {
-        self.site(term.range, &self.program.tokens.excerpt(address.range))
+    /// The place of `step`, under the name of what it works on.
+    pub fn subject_site(&self, step: StepId, subject: StepId) -> TokenStream {
+        self.site(self.range(step), &self.tokens.excerpt(self.range(subject)))
     }
 
-    pub fn write(&mut self, term: &Term, is_store: bool, address: &Term, value: &Term) -> TokenStream {
-        let span = self.at(term.range.start);
-        let (rt, site) = (self.rt(span), self.address_site(term, address));
-        let (lowered, target) = (self.term(value), self.in_place(address));
-        let is_apart = address
-            .as_variable()
-            .is_some_and(|address| value.mentions().iter().all(|&(variable, _)| variable != address));
-        let write = if !is_apart {
+    pub fn write(&mut self, id: StepId, subject: StepId, value: StepId, is_store: bool) -> TokenStream {
+        let (program, span) = (self.program, self.span(id));
+        let (rt, site, lowered, target) =
+            (self.rt(span), self.subject_site(id, subject), self.code(value), self.subject(subject));
+        let mentions =
+            |address| program.steps_of(value).flat_map(|step| program.mentions(step)).any(|(it, _)| it == address);
+        let future = |value: &TokenStream| self.released(id, quote_spanned!(span=> #target.__set(#value, #site)));
+        let write = if program.variable_of(subject).is_none_or(mentions) {
             // The value is evaluated first, and before the address is borrowed.
-            let name = super::local("written", self.at(value.range.start));
-            quote_spanned!(span=> { let #name = #lowered; #target.__set(#name, #site).await })
-        } else if matches!(value.kind, TermKind::Variable(_) | TermKind::Rust { form: RustForm::Literal, .. }) {
-            quote_spanned!(span=> #target.__set(#lowered, #site).await)
+            let name = quote_spanned!(self.span(value)=> __aie_written);
+            let future = future(&name);
+            quote_spanned!(span=> { let #name = #lowered; #future.await })
+        } else if self.range(value) == Range::at(self.range(value).start) {
+            let future = future(&lowered);
+            quote_spanned!(span=> #future.await)
         } else {
             // The value's temporaries end before the wait, so they need not be `Send`.
-            quote_spanned!(span=> { let __aie_write = #target.__set(#lowered, #site); __aie_write.await })
+            let future = future(&lowered);
+            quote_spanned!(span=> { let __aie_write = #future; __aie_write.await })
         };
         if is_store { quote_spanned!(span=> { #write; #rt::Behaviour }) } else { write }
     }
 
-    pub fn take_end(&mut self, writes: bool, address: &Term) -> TokenStream {
-        let (span, value) = (self.at(address.range.start), self.term(address));
-        match (self.checked.shapes.of(address), writes) {
-            (Shape::Address(_), true) => quote_spanned!(span=> (#value).promise()),
-            (Shape::Address(_), false) => quote_spanned!(span=> (#value).pending()),
-            _ => value,
+    /// `writer(x)`, `reader(x)`
+    pub fn take(&mut self, subject: StepId, side: Side) -> TokenStream {
+        let (program, span, value) = (self.program, self.span(subject), self.code(subject));
+        let origin = program.variable_of(subject).map(|variable| program.variables[variable].origin);
+        let (end, content) = match (&program.steps[subject].ty, origin, side) {
+            (Type::Address(..), _, Side::Write) => return quote_spanned!(span=> (#value).promise()),
+            (Type::Address(region, _), _, Side::Read) => {
+                let region = &program.regions[*region];
+                (quote_spanned!(span=> (#value).pending()), (&region.content, region.content_range))
+            }
+            (_, Some(Origin::Right(channel)), Side::Read) => {
+                (value, (&program.channels[channel].content, program.channels[channel].content_range))
+            }
+            (..) => return value,
+        };
+        // A reading end can be sent along its own kind, so it learns how to drop a long chain of them. To ask that of
+        // a type that is still to be inferred would fix the answer.
+        if self.is_sketch || content.1.tokens().any(|token| self.tokens.spelling(token) == "_") {
+            return end;
         }
+        let (rt, content) = (self.rt(span), self.ty(content.0, span));
+        quote_spanned!(span=> #end.__with({
+            use #rt::{Spills as _, StaysPut as _};
+            (&#rt::Probe::<#content>::NEW).spill()
+        }))
     }
 }

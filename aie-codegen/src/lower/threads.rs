@@ -1,26 +1,16 @@
 //! `|`, `spawn` and `join`.
 
-use super::{Exit, Frame, Lowering, local};
-use aie_calculus::check::{Point, Shape};
-use aie_calculus::term::{Pattern, Term};
-use aie_calculus::tokens::Range;
-use proc_macro2::{Span, TokenStream};
+use super::bodies::{Exit, Frame};
+use super::{Lowering, numbered};
+use aie_calculus::core::{BodyId, BodyKind, Mode, StepId};
+use aie_syntax::tokens::Range;
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote_spanned;
 
 /// A wider `join` waits in groups, each in a future of its own: rustc is slow on many waits in one.
 const WIDEST_JOIN: usize = 24;
 
 impl Lowering<'_> {
-    /// What a thread or a closure with this `body` must clone before it captures.
-    pub fn capture(&self, body: &Term) -> TokenStream {
-        let clones = self.clones(&self.checked.ownership.captures(body));
-        let scope = self
-            .frame
-            .has_scope
-            .then(|| quote_spanned!(Span::mixed_site()=> let __aie_scope = ::core::clone::Clone::clone(&__aie_scope);));
-        quote_spanned!(Span::mixed_site()=> #clones #scope)
-    }
-
     /// A `&'static ThreadSite`. Each place that starts threads has its own, to learn how heavy they are.
     pub fn thread_site(&self, range: Range, name: &str) -> TokenStream {
         let (rt, site) = (self.rt(Span::mixed_site()), self.site_value(range, name));
@@ -30,90 +20,84 @@ impl Lowering<'_> {
         })
     }
 
-    /// Calls the runtime's function `starter`, or under `#![local]`, the scope's.
-    pub fn starter(&self, starter: &TokenStream, span: Span) -> TokenStream {
-        let rt = self.rt(span);
-        if self.is_local() { quote_spanned!(span=> __aie_scope.#starter) } else { quote_spanned!(span=> #rt::#starter) }
+    /// The runtime's function `name`, or under `#![local]`, the scope's.
+    pub fn starter(&self, name: &str, span: Span) -> TokenStream {
+        let (rt, name) = (self.rt(span), Ident::new(name, span));
+        if self.is_local() { quote_spanned!(span=> __aie_scope.#name) } else { quote_spanned!(span=> #rt::#name) }
     }
 
-    fn start(&mut self, starter: &TokenStream, thread: &Term, exit: Exit, place: Range) -> TokenStream {
-        let span = self.at(place.start);
-        let (starter, site, capture) = (self.starter(starter, span), self.thread_site(place, ""), self.capture(thread));
-        let body = self.in_frame(Frame { exit, is_inline: false, result: None, ..self.frame.clone() }, |lowering| {
-            if matches!(lowering.frame.exit, Exit::GiveBack(_)) && lowering.hides_return(thread) {
-                let body = lowering.catching_returns(thread, None);
-                return lowering.output(&quote_spanned!(span=> async { #body }.await), span);
-            }
-            let body = lowering.term(thread);
-            if thread.diverges() { body } else { lowering.output(&body, span) }
-        });
-        let block = quote_spanned!(self.around(thread.range)=> { #body });
-        let future = if capture.is_empty() {
-            quote_spanned!(span=> async move #block)
-        } else {
-            quote_spanned!(span=> { #capture async move #block })
+    /// The rights that `thread` gives back.
+    pub fn loans(&self, thread: BodyId) -> Vec<Ident> {
+        let loans =
+            self.program.bodies[thread].captures.iter().filter(|capture| capture.mode == Mode::Loan && !self.is_sketch);
+        loans.map(|capture| self.bound(capture.variable)).collect()
+    }
+
+    /// Whether the thread that `step` starts gives anything but `()`.
+    pub fn has_value(&self, step: StepId) -> bool {
+        let thread = self.program.steps[step].operation.inner_body();
+        thread.is_some_and(|thread| !self.program.steps[self.program.bodies[thread].exit()].ty.is_unit())
+    }
+
+    pub fn spawn(&mut self, id: StepId, thread: BodyId) -> TokenStream {
+        let (body, is_item) = (&self.program.bodies[thread], self.program.is_item(thread));
+        // An item has the place of its whole `join for`.
+        let turns = self.program.enclosing(self.program.steps[id].scope).nth(1).filter(|_| is_item);
+        let place = self.range(turns.map_or(id, |turns| self.program.scopes[turns].end));
+        let (span, is_joined) = (self.at(place.start), body.kind == BodyKind::Joined);
+        let exit = match is_joined {
+            true if !self.loans(thread).is_empty() => Exit::GiveBack,
+            false if self.has_value(id) => Exit::Discard,
+            true | false => Exit::Return,
         };
-        quote_spanned!(span=> #starter(#site, #future))
-    }
-
-    pub fn spawn(&mut self, thread: &Term, place: Range) -> TokenStream {
-        let span = self.at(place.start);
-        let is_unit = matches!(self.checked.shapes.of(thread), Shape::Tuple(parts) if parts.is_empty());
-        let start = self.start(
-            &quote_spanned!(span=> spawn),
+        let (starter, site) =
+            (self.starter(if is_joined { "fork" } else { "spawn" }, span), self.thread_site(place, ""));
+        let code = self.future_of(
             thread,
-            if is_unit { Exit::Return } else { Exit::Discard },
-            place,
+            Frame { exit, is_inline: false, result: None, ..self.frame.clone() },
+            TokenStream::new(),
         );
-        quote_spanned!(span=> #start;)
+        let (capture, block) = (self.capture(Some(thread)), quote_spanned!(self.around(body.range)=> { #code }));
+        let future = quote_spanned!(span=> async move #block);
+        let future = if capture.is_empty() { future } else { quote_spanned!(span=> { #capture #future }) };
+        let start = quote_spanned!(span=> #starter(#site, #future));
+        if is_item { quote_spanned!(span=> __aie_threads.push(#start)) } else { start }
     }
 
-    /// The stores are filled first. One term beside them is the value; several are threads.
-    pub fn parallel(&mut self, term: &Term, parts: &[Term]) -> TokenStream {
-        let span = self.at(term.range.start);
-        let (stores, threads): (Vec<&Term>, Vec<&Term>) = parts.iter().partition(|part| part.is_store());
-        let stores: Vec<TokenStream> = stores.into_iter().map(|store| self.dropped(store)).collect();
-        if let [only] = threads[..] {
-            let value = self.term(only);
-            return quote_spanned!(span=> { #(#stores)* #value });
-        }
-        let threads: Vec<TokenStream> = threads.into_iter().map(|thread| self.spawn(thread, thread.range)).collect();
+    pub fn parallel(
+        &mut self,
+        id: StepId,
+        stores: &[StepId],
+        threads: &[StepId],
+        value: Option<StepId>,
+    ) -> TokenStream {
+        let (span, started) = (self.span(id), self.codes(&[stores, threads].concat()));
         let rt = self.rt(span);
-        quote_spanned!(span=> { #(#stores)* #(#threads)* #rt::Behaviour })
+        let value = value.map_or_else(|| quote_spanned!(span=> #rt::Behaviour), |value| self.grouped(value));
+        quote_spanned!(span=> { #(#started;)* #value })
     }
 
-    pub fn join(&mut self, term: &Term, branches: &[Term]) -> TokenStream {
-        let span = self.at(term.range.start);
-        let (mut forks, mut waits) = (Vec::new(), Vec::new());
-        let names: Vec<_> = (0..branches.len()).map(|index| local(&format!("branch{index}"), span)).collect();
-        let is_wide = names.len() > WIDEST_JOIN;
-        for (name, branch) in names.iter().zip(branches) {
+    pub fn join(&mut self, id: StepId, threads: &[StepId]) -> TokenStream {
+        let (span, forks, releases) = (self.span(id), self.codes(threads), self.releases(id));
+        let (names, is_wide) = (numbered("branch", threads.len(), span), threads.len() > WIDEST_JOIN);
+        let waits = names.iter().zip(threads).map(|(name, &thread)| {
             let value = if is_wide { quote_spanned!(span=> #name) } else { quote_spanned!(span=> #name.await) };
-            let returned = self.checked.ownership.captures(branch).returned;
-            let rights: Vec<_> = returned.iter().map(|&right| self.bound(right)).collect();
-            let exit = if returned.is_empty() { Exit::Return } else { Exit::GiveBack(returned) };
-            let fork = self.start(&quote_spanned!(span=> fork), branch, exit, branch.range);
-            forks.push(quote_spanned!(span=> let #name = #fork;));
-            waits.push(if rights.is_empty() {
-                value
-            } else {
-                quote_spanned!(span=> { let __aie_value; (__aie_value, #(#rights),*) = #value; __aie_value })
-            });
-        }
+            match self.program.steps[thread].operation.inner_body().map(|thread| self.loans(thread)) {
+                Some(rights) if !rights.is_empty() => {
+                    quote_spanned!(span=> { let __aie_value; (__aie_value, #(#rights),*) = #value.0; __aie_value })
+                }
+                Some(_) | None => value,
+            }
+        });
         let groups = names.chunks(WIDEST_JOIN).filter(|_| is_wide);
         let groups =
             groups.map(|names| quote_spanned!(span=> let (#(#names,)*) = async { (#(#names.await,)*) }.await;));
-        quote_spanned!(span=> { #(#forks)* #(#groups)* (#(#waits,)*) })
+        quote_spanned!(span=> { #(let #names = #forks;)* #releases #(#groups)* (#(#waits,)*) })
     }
 
-    pub fn join_for(&mut self, term: &Term, pattern: &Pattern, source: &Term, body: &Term) -> TokenStream {
-        let span = self.at(term.range.start);
-        let (rt, rebind) = (self.rt(span), self.rebind(pattern.binders()));
-        let fork = self.start(&quote_spanned!(span=> fork), body, Exit::Return, term.range);
-        let threads = local(&format!("threads{}", term.id), span);
-        let forks =
-            self.for_loop(term, None, pattern, source, &quote_spanned!(span=> { #rebind #threads.push(#fork); }));
-        let releases = self.releases(Point::Otherwise(term.id));
-        quote_spanned!(span=> { let mut #threads = #rt::Vec::new(); #forks; #releases #rt::join_all(#threads).await })
+    pub fn join_all(&mut self, id: StepId, repetition: StepId) -> TokenStream {
+        let (span, forks, releases) = (self.span(id), self.code(repetition), self.releases(id));
+        let rt = self.rt(span);
+        quote_spanned!(span=> { let mut __aie_threads = #rt::Vec::new(); #forks; #releases #rt::join_all(__aie_threads).await })
     }
 }

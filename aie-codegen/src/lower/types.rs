@@ -1,11 +1,10 @@
 //! The Rust form of each type.
 
 use super::Lowering;
-use super::embedded::Replacements;
-use aie_calculus::check::Shape;
-use aie_calculus::program::RegionId;
-use aie_calculus::syntax::{ActorName, Type, TypeKind};
-use aie_calculus::tokens::Range;
+use super::copy::Replacements;
+use aie_calculus::core::{ActorType, RegionId, Type};
+use aie_syntax::tokens::{Mark, Range};
+use aie_syntax::tree::ActorName;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote_spanned;
 
@@ -26,44 +25,63 @@ impl Lifetimes {
 
 impl Lowering<'_> {
     /// A written type, inside a body.
-    pub fn ty(&self, ty: &Type) -> TokenStream {
-        self.type_with(ty, &Lifetimes::default())
+    pub fn ty(&self, ty: &Type, span: Span) -> TokenStream {
+        self.written(ty, &Lifetimes::default(), span)
     }
 
-    pub fn type_with(&self, ty: &Type, lifetimes: &Lifetimes) -> TokenStream {
-        let span = self.at(ty.range.start);
+    pub fn written(&self, ty: &Type, lifetimes: &Lifetimes, span: Span) -> TokenStream {
+        if let Type::Data(Some(text)) = ty {
+            return self.rust_type(*text, lifetimes.references.as_ref());
+        }
+        let parts: Vec<TokenStream> = ty.parts().into_iter().map(|part| self.written(part, lifetimes, span)).collect();
+        let actor = if let Type::Handle(_, name) = ty { Some(self.actor_type(*name)) } else { None };
+        self.constructed(ty, &[parts, actor.into_iter().collect()].concat(), lifetimes, span)
+    }
+
+    /// An inferred type. Rust data is left to rustc, which may know it by another name here.
+    pub fn inferred(&self, ty: &Type, span: Span) -> TokenStream {
+        // It may be behind a reference, if a pattern is all that made it a tuple.
+        if matches!(ty, Type::Tuple(_)) && ty.is_data() {
+            return quote_spanned!(span=> _);
+        }
+        let mut parts: Vec<TokenStream> = ty.parts().into_iter().map(|part| self.inferred(part, span)).collect();
+        if let Type::Handle(actor, _) = ty {
+            let header =
+                if let ActorType::Own(actor) = actor { Some(&self.program.actors[*actor].header) } else { None };
+            let name =
+                header.filter(|header| header.generics.is_empty()).map(|header| self.copy(Range::at(header.name)));
+            parts.push(name.unwrap_or_else(|| quote_spanned!(span=> _)));
+        }
+        self.constructed(ty, &parts, &Lifetimes::default(), span)
+    }
+
+    /// The outermost form of `ty`, around `parts`.
+    fn constructed(&self, ty: &Type, parts: &[TokenStream], lifetimes: &Lifetimes, span: Span) -> TokenStream {
         let rt = self.rt(span);
-        let parts: Vec<TokenStream> = ty.parts().into_iter().map(|part| self.type_with(part, lifetimes)).collect();
-        match &ty.kind {
-            TypeKind::Tuple(_) => quote_spanned!(span=> (#(#parts,)*)),
-            TypeKind::Behaviour => quote_spanned!(span=> #rt::Behaviour),
-            TypeKind::Bang(_) => quote_spanned!(span=> #rt::Bang<#(#parts)*>),
-            TypeKind::Function(..) => self.function_type(&parts, lifetimes.functions.as_ref(), span),
-            TypeKind::Address(name, _) => match self.program.region_named(*name) {
-                Some(region) => self.address_type(region, parts.into_iter().next(), lifetimes, span),
-                None => quote_spanned!(span=> _),
-            },
-            TypeKind::End(kind, _) => {
+        match ty {
+            Type::Data(_) => quote_spanned!(span=> _),
+            Type::Tuple(_) => quote_spanned!(span=> (#(#parts,)*)),
+            Type::Behaviour => quote_spanned!(span=> #rt::Behaviour),
+            Type::Bang(_) => quote_spanned!(span=> #rt::Bang<#(#parts)*>),
+            Type::Function(_) => {
+                let (name, lifetime) = (
+                    self.function_name(span),
+                    lifetimes.functions.clone().unwrap_or_else(|| quote_spanned!(span=> '_)),
+                );
+                quote_spanned!(span=> #name<#lifetime, #(#parts),*>)
+            }
+            Type::Address(region, _) => self.address_type(*region, parts.first().cloned(), lifetimes, span),
+            Type::End(kind, _) => {
                 let name = Ident::new(kind.name(), span);
                 quote_spanned!(span=> #rt::#name<#(#parts)*>)
             }
-            TypeKind::Handle(actor) => {
-                let actor = self.actor_type(*actor);
-                quote_spanned!(span=> #rt::Actor<#actor>)
-            }
-            TypeKind::Inferred | TypeKind::Rust => self.rust_type(ty.range, lifetimes.references.as_ref()),
+            Type::Handle(..) => quote_spanned!(span=> #rt::Actor<#(#parts)*>),
         }
     }
 
     pub fn function_name(&self, span: Span) -> TokenStream {
-        let rt = self.rt(span);
-        if self.is_local() { quote_spanned!(span=> #rt::LocalFunction) } else { quote_spanned!(span=> #rt::Function) }
-    }
-
-    fn function_type(&self, parts: &[TokenStream], lifetime: Option<&TokenStream>, span: Span) -> TokenStream {
-        let (name, lifetime) =
-            (self.function_name(span), lifetime.cloned().unwrap_or_else(|| quote_spanned!(span=> '_)));
-        quote_spanned!(span=> #name<#lifetime, #(#parts),*>)
+        let (rt, name) = (self.rt(span), Ident::new(if self.is_local() { "LocalFunction" } else { "Function" }, span));
+        quote_spanned!(span=> #rt::#name)
     }
 
     pub fn address_type(
@@ -73,7 +91,7 @@ impl Lowering<'_> {
         lifetimes: &Lifetimes,
         span: Span,
     ) -> TokenStream {
-        let content = content.unwrap_or_else(|| self.type_with(&self.program.regions[region].content, lifetimes));
+        let content = content.unwrap_or_else(|| self.written(&self.program.regions[region].content, lifetimes, span));
         let (rt, store) = (self.rt(span), self.store(region, span));
         quote_spanned!(span=> #rt::#store::<#content>)
     }
@@ -86,75 +104,22 @@ impl Lowering<'_> {
     }
 
     fn rust_type(&self, range: Range, elided: Option<&TokenStream>) -> TokenStream {
-        let Some(lifetime) = elided else { return self.copy(range) };
-        let tokens = &self.program.tokens;
         let mut replacements = Replacements::new();
-        let mut token = range.start;
-        while token < range.end {
-            let span = self.at(token);
-            match (tokens.spelling(token), tokens.spelling(token + 1)) {
-                // The references that a Rust function takes have lifetimes of their own.
-                ("fn" | "Fn" | "FnMut" | "FnOnce", "(") => token = tokens.after(token + 1) - 1,
-                ("&", next) if next != "'" => {
-                    _ = replacements.insert(token, (quote_spanned!(span=> &#lifetime), token + 1))
-                }
-                ("'", "_") => _ = replacements.insert(token, (lifetime.clone(), token + 2)),
-                _ => {}
-            }
-            token += 1;
+        for (token, lifetime) in range.tokens().filter_map(|token| Some((token, elided?))) {
+            replacements.extend(match self.tokens[token].mark {
+                Some(Mark::ElidedLifetime) => Some((token, (quote_spanned!(self.at(token)=> &#lifetime), token + 1))),
+                Some(Mark::AnonymousLifetime) => Some((token, (lifetime.clone(), token + 2))),
+                Some(Mark::Groups) | None => None,
+            });
         }
         self.copy_with(range, &replacements)
     }
 
-    /// An inferred type. Rust data is left to rustc, which may know it by another name here.
-    pub fn shape(&self, shape: &Shape, span: Span) -> TokenStream {
-        let rt = self.rt(span);
-        match shape {
-            Shape::Data(_) => quote_spanned!(span=> _),
-            // It may be behind a reference, if a pattern is all that made it a tuple.
-            Shape::Tuple(_) if shape.is_data() => quote_spanned!(span=> _),
-            Shape::Tuple(parts) => {
-                let parts = parts.iter().map(|part| self.shape(part, span));
-                quote_spanned!(span=> (#(#parts,)*))
-            }
-            Shape::Behaviour => quote_spanned!(span=> #rt::Behaviour),
-            Shape::Bang(inner) => {
-                let inner = self.shape(inner, span);
-                quote_spanned!(span=> #rt::Bang<#inner>)
-            }
-            Shape::Function(parameter, result) => {
-                self.function_type(&[self.shape(parameter, span), self.shape(result, span)], None, span)
-            }
-            Shape::Address(region) => self.address_type(*region, None, &Lifetimes::default(), span),
-            Shape::End(kind, content) => {
-                let (name, content) = (Ident::new(kind.name(), span), self.shape(content, span));
-                quote_spanned!(span=> #rt::#name<#content>)
-            }
-            Shape::Handle(name) => {
-                match self.program.actor_named(*name).map(|actor| &self.program.actors[actor].header) {
-                    Some(header) if header.generics.is_empty() => {
-                        let actor = self.copy(Range::at(header.name));
-                        quote_spanned!(span=> #rt::Actor<#actor>)
-                    }
-                    _ => quote_spanned!(span=> #rt::Actor<_>),
-                }
-            }
-        }
-    }
-
     /// Whether the Rust form of `ty` has a function of the program in it.
     pub fn holds_function(&self, ty: &Type) -> bool {
-        let mut found = false;
-        ty.walk(&mut |part| match part.kind {
-            TypeKind::Function(..) => found = true,
-            TypeKind::Address(name, None) => {
-                found |= self
-                    .program
-                    .region_named(name)
-                    .is_some_and(|region| self.holds_function(&self.program.regions[region].content));
-            }
-            _ => {}
-        });
-        found
+        ty.has(&|part| {
+            matches!(part, Type::Function(_))
+                || matches!(part, Type::Address(region, None) if self.holds_function(&self.program.regions[*region].content))
+        })
     }
 }

@@ -1,39 +1,70 @@
-//! Naming, binding, cloning and releasing variables.
+//! Naming, binding, moving and releasing variables.
+//!
+//! Rust text cannot name a variable that holds anything of the calculus. The variable goes by a name with the macro's
+//! hygiene, and the user's name is bound to nothing. So a mention that the checker missed is an error of rustc's.
 
-use super::embedded::Replacements;
-use super::{Lowering, local};
+use super::{Lowering, cloned, local};
 use aie_calculus::Checked;
-use aie_calculus::check::{Captures, Discipline, Point};
-use aie_calculus::program::{Origin, VariableId};
-use aie_calculus::syntax::PatternKind;
-use aie_calculus::term::Pattern;
-use aie_calculus::tokens::{Range, TokenId};
+use aie_calculus::core::{Access, BodyId, Mode, Origin, Pattern, StepId, Use, VariableId};
+use aie_syntax::ids::{Id, Table};
+use aie_syntax::tokens::{Range, TokenId};
+use aie_syntax::tree::Binder;
 use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
 use std::collections::HashMap;
 
-/// A variable keeps the user's name, for lints and editors, unless a release might find it shadowed.
-pub(super) fn renamed(checked: &Checked) -> Vec<bool> {
-    let program = &checked.program;
-    let mut bindings = HashMap::new();
-    (0..program.variables.len())
-        .for_each(|variable| *bindings.entry(program.variable_name(variable)).or_insert(0) += 1);
-    let is_renamed = |variable: VariableId| {
-        matches!(program.variables[variable].origin, Origin::Right(_) | Origin::This | Origin::Assigned)
-            || (checked.ownership.is_releasable(variable) && bindings[program.variable_name(variable)] > 1)
-    };
-    (0..program.variables.len()).map(is_renamed).collect()
+/// How generated code has a variable.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Name {
+    is_hidden: bool,
+    /// Whether a hidden one can keep its spelling, for rustc's errors to show.
+    is_unique: bool,
+    is_used: bool,
+    /// Whether generated code changes it, so that it is mutable whatever the user says.
+    is_changed: bool,
+}
+
+pub(super) fn names(Checked { program, tokens, analysis }: &Checked) -> Table<VariableId, Name> {
+    let mut spellings = HashMap::new();
+    program.variables.iter().for_each(|variable| *spellings.entry(tokens.name(variable.name)).or_insert(0) += 1);
+    let mut names = Table::default();
+    for (id, variable) in program.variables.entries() {
+        let (spelling, is_releasable) = (tokens.name(variable.name), analysis.ownership.is_releasable(id));
+        let is_bound_by_pattern = matches!(variable.origin, Origin::Plain | Origin::Opened | Origin::State);
+        names.push(Name {
+            is_hidden: !variable.ty.is_plain(),
+            is_unique: is_bound_by_pattern && spellings[spelling] == 1 && !spelling.starts_with("__aie"),
+            is_used: is_releasable || variable.origin == Origin::This,
+            is_changed: is_releasable || variable.origin == Origin::State,
+        });
+    }
+    for step in program.steps.ids() {
+        let is_worked = program.steps[step].operation.as_use().is_some_and(|used| used.access == Access::Subject);
+        for (variable, _) in program.mentions(step) {
+            let name: &mut Name = &mut names[variable];
+            (name.is_used, name.is_changed) = (true, name.is_changed || (is_worked && !name.is_hidden));
+        }
+    }
+    names
 }
 
 impl Lowering<'_> {
+    pub fn is_hidden(&self, variable: VariableId) -> bool {
+        self.names[variable].is_hidden
+    }
+
     /// `variable`, as it is named at `token`.
-    pub fn variable(&self, variable: VariableId, token: TokenId) -> Ident {
-        match &self.program.tokens[token].tree {
-            TokenTree::Ident(name) if !self.is_renamed[variable] => name.clone(),
-            _ => local(
-                &format!("{}_{variable}", self.program.variable_name(variable).trim_start_matches("r#")),
-                self.at(token),
-            ),
+    fn variable(&self, variable: VariableId, token: TokenId) -> Ident {
+        let (Name { is_hidden, is_unique, .. }, binder) = (self.names[variable], self.program.variables[variable].name);
+        match &self.tokens[token].tree {
+            TokenTree::Ident(name) if !is_hidden || is_unique => {
+                let mut name = name.clone();
+                name.set_span(if is_hidden { self.at(token) } else { name.span() });
+                name
+            }
+            TokenTree::Ident(_) | TokenTree::Group(_) | TokenTree::Punct(_) | TokenTree::Literal(_) => {
+                local(&format!("{}_{}", self.tokens.name(binder), variable.index()), self.at(token))
+            }
         }
     }
 
@@ -48,85 +79,144 @@ impl Lowering<'_> {
         quote!(#name #suffix)
     }
 
-    pub fn by_value(&self, variable: VariableId, token: TokenId) -> TokenStream {
-        let name = self.place(variable, token);
-        if self.checked.ownership.clones(variable, token) {
-            quote_spanned!(self.at(token)=> ::core::clone::Clone::clone(&#name))
-        } else if self.checked.ownership.discipline(variable) == Discipline::Rust {
-            name
-        } else {
+    /// Every use of a variable, but as the subject of an operation.
+    pub fn use_variable(&self, used: Use, token: TokenId) -> TokenStream {
+        let (name, span) = (self.variable(used.variable, token), self.at(token));
+        let mode = if self.is_sketch { Mode::InPlace } else { used.mode };
+        let value = match mode {
+            Mode::InPlace | Mode::Loan => self.place(used.variable, token),
+            Mode::Clone => cloned(&name, span),
             // The checker counts this as a move, which Rust would not make of `let _ = x`.
-            quote_spanned!(self.at(token)=> ({ #name }))
-        }
+            Mode::Move => quote_spanned!(span=> ({ #name })),
+        };
+        let is_renamed = mode != Mode::InPlace || self.is_hidden(used.variable);
+        let field = (used.is_shorthand && is_renamed).then(|| self.copy(Range::at(token))).into_iter();
+        quote_spanned!(span=> #(#field:)* #value)
     }
 
-    pub fn pattern(&self, pattern: &Pattern) -> TokenStream {
-        let mut replacements = Replacements::new();
-        for variable in pattern.binders().into_iter().filter(|&variable| self.is_renamed[variable]) {
-            let token = self.program.variables[variable].name;
-            let name = self.bound(variable);
-            let is_shorthand =
-                !matches!(pattern.kind, PatternKind::Bind(_)) && self.is_field_shorthand(pattern.range, token);
-            let field = is_shorthand.then(|| self.copy(Range::at(token))).into_iter();
-            replacements.insert(token, (quote_spanned!(self.at(token)=> #(#field:)* #name), token + 1));
+    /// The pattern of the step `id`. [`Self::declare`] must follow it.
+    pub fn pattern(&mut self, id: StepId, pattern: &Pattern) -> TokenStream {
+        let macros = self.program.steps[id].parts.first();
+        let mut replacements = macros.map(|&macros| self.replacements(macros)).unwrap_or_default();
+        for &(variable, binder) in pattern.binders.iter().filter(|(variable, _)| self.is_hidden(*variable)) {
+            let Binder { range, is_ref, is_mut, name, is_shorthand } = binder;
+            let (span, field) = (self.at(name), is_shorthand.then(|| self.copy(Range::at(name))).into_iter());
+            let mode = match is_ref {
+                true => self.copy(Range { end: name, ..range }),
+                false => self.mutability(is_mut || self.names[variable].is_changed, span),
+            };
+            let name = self.variable(variable, name);
+            replacements.insert(range.start, (quote_spanned!(span=> #(#field:)* #mode #name), range.end));
         }
         self.copy_with(pattern.range, &replacements)
     }
 
-    /// Whether `binder` is the `x` of `Point { x }`.
-    fn is_field_shorthand(&self, pattern: Range, binder: TokenId) -> bool {
-        let tokens = &self.program.tokens;
-        let bracket = (pattern.start..binder).rfind(|&open| tokens.after(open) > binder);
-        bracket.is_some_and(|open| tokens.spelling(open) == "{") && ["{", ","].contains(&tokens.spelling(binder - 1))
+    pub fn mutability(&self, is_mutable: bool, span: Span) -> TokenStream {
+        if is_mutable { quote_spanned!(span=> mut) } else { TokenStream::new() }
     }
 
-    /// Makes those of `variables` mutable that the generated code changes.
-    pub fn rebind(&self, variables: impl IntoIterator<Item = VariableId>) -> TokenStream {
-        let needs_it = |&variable: &VariableId| {
-            let declared = &self.program.variables[variable];
-            let says_mut = self.program.tokens.spelling(declared.name.wrapping_sub(1)) == "mut";
-            !says_mut && (declared.origin == Origin::State || self.checked.ownership.is_changed(variable))
-        };
-        variables
-            .into_iter()
-            .filter(needs_it)
-            .map(|variable| self.bind_mutably(variable, &self.bound(variable)))
-            .collect()
-    }
-
-    /// Binds `variable` to `value`, mutably if the generated code changes it.
-    pub fn bind(&self, variable: VariableId, value: &dyn ToTokens) -> TokenStream {
-        if self.checked.ownership.is_changed(variable) {
-            return self.bind_mutably(variable, value);
+    pub fn assignment(&mut self, id: StepId, pattern: &Pattern) -> TokenStream {
+        let mut replacements = self.replacements(id);
+        for &(variable, Binder { range, name, .. }) in &pattern.binders {
+            replacements.insert(name, (self.variable(variable, name).into_token_stream(), range.end));
         }
-        let name = self.bound(variable);
-        quote_spanned!(Span::mixed_site()=> let #name = #value;)
+        self.copy_with(self.range(id), &replacements)
     }
 
-    /// The borrow keeps `unused_mut` quiet, with no `allow` that a user's `forbid` would refuse.
-    fn bind_mutably(&self, variable: VariableId, value: &dyn ToTokens) -> TokenStream {
-        let name = self.bound(variable);
-        quote_spanned!(Span::mixed_site()=> let mut #name = #value; let _ = &mut #name;)
+    /// What follows each binding of variables. Each statement of it gets `attributes`.
+    pub fn declare(&self, variables: &[VariableId], attributes: &TokenStream) -> TokenStream {
+        let mut statements = Vec::new();
+        for &id in variables {
+            if self.is_hidden(id) {
+                statements.extend(self.occupy_name(id));
+            } else if self.needs_rebinding(id) {
+                // The borrow keeps `unused_mut` quiet, with no `allow` that a user's `forbid` would refuse.
+                let name = self.bound(id);
+                statements.push(quote_spanned!(Span::mixed_site()=> let mut #name = #name;));
+                statements.push(quote_spanned!(Span::mixed_site()=> let _ = &mut #name;));
+            }
+        }
+        quote!(#(#attributes #statements)*)
     }
 
-    /// The clones that a thread or a closure takes with it.
-    pub fn clones(&self, captures: &Captures) -> TokenStream {
-        let clone = |&variable: &VariableId| {
-            let name = self.bound(variable);
-            self.bind(
-                variable,
-                &quote_spanned!(self.at(self.program.variables[variable].name)=> ::core::clone::Clone::clone(&#name)),
-            )
+    /// Whether `variable` is Rust data that generated code changes, though the user does not say `mut`.
+    pub fn needs_rebinding(&self, variable: VariableId) -> bool {
+        let declared = &self.program.variables[variable];
+        let says_mut = if declared.origin == Origin::State {
+            self.tokens.spelling(declared.name - 1) == "mut"
+        } else {
+            declared.is_mutable
         };
-        captures.cloned.iter().map(clone).collect()
+        self.names[variable].is_changed && !self.is_hidden(variable) && !says_mut
+    }
+
+    /// Binds the user's name of `id`, which also gets the lints of a variable. Each lookalike must mean it.
+    fn occupy_name(&self, id: VariableId) -> Vec<TokenStream> {
+        let (variable, span) = (&self.program.variables[id], Span::mixed_site());
+        let (rt, spelling) = (self.rt(span), self.tokens.name(variable.name));
+        let name = match variable.origin {
+            Origin::This => Ident::new("this", self.tokens.span(variable.name)).into_token_stream(),
+            Origin::Right(_) if spelling.starts_with(char::is_uppercase) && variable.lookalikes.is_empty() => {
+                return Vec::new();
+            }
+            Origin::Plain | Origin::Opened | Origin::New | Origin::Right(_) | Origin::State => {
+                self.copy(Range::at(variable.name))
+            }
+        };
+        let mut statements = vec![quote_spanned!(span=> let #name: #rt::NotForRust;)];
+        let is_used = self.names[id].is_used && (variable.origin == Origin::This || !spelling.starts_with('_'));
+        let mentions =
+            variable.lookalikes.iter().map(|&token| self.copy(Range::at(token))).chain(is_used.then_some(name));
+        statements.extend(mentions.map(|name| quote_spanned!(span=> let _: #rt::NotForRust = #name;)));
+        statements
+    }
+
+    /// Binds a variable that no pattern does.
+    pub fn bind(&self, variable: VariableId, value: &dyn ToTokens) -> TokenStream {
+        let (name, span) = (self.bound(variable), Span::mixed_site());
+        let is_mutable = self.names[variable].is_changed || self.program.variables[variable].is_mutable;
+        let (mode, rebind) = match self.is_hidden(variable) {
+            true => (self.mutability(is_mutable, span), None),
+            false => (TokenStream::new(), Some(self.declare(&[variable], &TokenStream::new()))),
+        };
+        quote_spanned!(span=> let #mode #name = #value; #rebind)
+    }
+
+    /// Rebinds each of `variables` to a clone of itself.
+    pub fn clones(&self, variables: &[VariableId]) -> TokenStream {
+        let clone = |&variable: &VariableId| {
+            self.bind(variable, &cloned(&self.bound(variable), self.at(self.program.variables[variable].name)))
+        };
+        variables.iter().filter(|_| !self.is_sketch).map(clone).collect()
+    }
+
+    /// What the thread or closure `body` does before it captures.
+    pub fn capture(&self, body: Option<BodyId>) -> TokenStream {
+        let (captures, span) = (body.iter().flat_map(|&body| &self.program.bodies[body].captures), Span::mixed_site());
+        let clones =
+            self.clones(&captures.filter(|it| it.mode == Mode::Clone).map(|it| it.variable).collect::<Vec<_>>());
+        let scope = self.frame.has_scope.then(|| cloned(&local("scope", span), span)).into_iter();
+        quote_spanned!(span=> #clones #(let __aie_scope = #scope;)*)
     }
 
     /// Assigning drops a right if it is still there, and does nothing if it has been moved.
     /// Moving out again has rustc refuse any later use, whatever the checker thought.
-    pub fn releases(&self, point: Point) -> TokenStream {
-        let span = Span::mixed_site();
-        let rt = self.rt(span);
-        let names = self.checked.ownership.releases(point).map(|variable| self.bound(variable));
+    pub fn releases(&self, step: StepId) -> TokenStream {
+        let (span, releases) = (Span::mixed_site(), &self.program.steps[step].releases);
+        if releases.is_empty() || self.is_sketch {
+            return TokenStream::new();
+        }
+        let (rt, names) = (self.rt(span), releases.iter().map(|&variable| self.bound(variable)));
         quote_spanned!(span=> #(#names = #rt::Vacant::vacant(); #rt::discard(#names);)*)
+    }
+
+    /// `value`, and then the releases of `step`. Through a call, it keeps its expected type and its temporaries.
+    pub fn released(&self, step: StepId, value: TokenStream) -> TokenStream {
+        let releases = self.releases(step);
+        if releases.is_empty() {
+            return value;
+        }
+        let (span, rt) = (self.span(step), self.rt(self.span(step)));
+        quote_spanned!(span=> #rt::then(#value, { #releases }))
     }
 }

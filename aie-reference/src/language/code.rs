@@ -2,6 +2,7 @@
 
 use super::value::Primitive;
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 /// A variable of the program, or a temporary.
 pub(super) type Slot = usize;
@@ -28,8 +29,8 @@ pub(super) enum Operation {
     JumpUnless(Label),
     /// The closure whose body starts there, with whatever that body uses.
     Closure(Label),
-    /// `(closure, argument)`
-    Call,
+    /// `(closure, argument)`, with the closure's body if the text shows which it is
+    Call(Option<Label>),
     /// `(value)`
     Return,
     /// `(closure, argument)`
@@ -47,6 +48,8 @@ pub(super) enum Operation {
     /// `(deadline)`
     Pause,
     Elapsed,
+    /// Drops what has no use left: all of it, or what was still to be used or was made in these instructions.
+    Release(Option<Range<usize>>),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -72,6 +75,8 @@ pub(super) enum Read {
     Value,
     /// `next`, and a turn of `for`
     Next,
+    /// A turn of a `for` that plainly goes over a range.
+    Item,
     /// As `Value`, but a thread that waits at a `join` is not reported as stuck.
     Branch,
     /// As `Next`, but an idle actor is not reported as stuck.
@@ -100,6 +105,24 @@ impl Code {
             }
         }
         code
+    }
+
+    /// Whether the body at `label` can come to an operation of the calculus.
+    pub fn operates(&self, label: Label) -> bool {
+        let (mut rest, mut seen) = (vec![self.labels[label]], BTreeSet::new());
+        while let Some(index) = rest.pop() {
+            let (goes_on, label) = match self.instructions[index].operation {
+                _ if !seen.insert(index) => continue,
+                Operation::Return => (false, None),
+                Operation::Jump(label) => (false, Some(label)),
+                Operation::JumpUnless(label) | Operation::Call(Some(label)) => (true, Some(label)),
+                Operation::Compute(_) | Operation::Closure(_) | Operation::Mark | Operation::Fail(_) => (true, None),
+                Operation::Release(Some(_)) | Operation::Read(Read::Item) => (true, None),
+                _ => return true,
+            };
+            rest.extend(goes_on.then_some(index + 1).into_iter().chain(label.map(|label| self.labels[label])));
+        }
+        false
     }
 
     fn live_before(&self, index: usize) -> BTreeSet<Slot> {

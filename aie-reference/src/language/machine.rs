@@ -3,7 +3,7 @@
 use super::code::{ARGUMENT, Code, Failure, Instruction, Kind, Operation, Read, Slot};
 use super::translate::translate;
 use super::value::{Address, ThreadId, Value};
-use crate::source::resolved;
+use crate::source::parse;
 use crate::{Ending, Outcome, State, Unreadable};
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -117,7 +117,8 @@ impl Machine {
     /// # Errors
     /// If it does not parse, or uses Rust that the machine does not know.
     pub fn new(source: &str) -> Result<Self, Unreadable> {
-        let mut machine = Self { code: Rc::new(translate(&resolved(source)?)?), world: World::default() };
+        let (source, names) = parse(source)?;
+        let mut machine = Self { code: Rc::new(translate(&source, &names)?), world: World::default() };
         let frames = vec![Frame { next: 0, slots: BTreeMap::new() }];
         machine.world.threads.insert(FIRST_THREAD.into(), Thread { frames, ..Thread::default() }.into());
         Ok(machine.settled())
@@ -192,10 +193,11 @@ impl Machine {
 
     /// Completes the thread's instruction with `value`.
     pub(super) fn resume(&mut self, id: &ThreadId, value: Value) {
-        let output = self.instruction(&self.world.threads[id]).output;
-        let frame = self.thread(id).top_mut();
-        frame.slots.insert(output, value);
+        let (code, frame) = (self.code.clone(), self.thread(id).top_mut());
+        let Instruction { output, inputs, .. } = &code.instructions[frame.next];
+        frame.slots.insert(*output, value);
         frame.next += 1;
+        frame.release(&code, |slot| slot == *output || inputs.contains(&slot));
     }
 
     /// Lets every thread compute up to its next read, write or pause, and release what it is done with.
@@ -208,14 +210,24 @@ impl Machine {
                 }
             }
         }
-        for thread in self.world.threads.values_mut() {
-            let live = &self.code.live[thread.top().next];
-            if !thread.top().slots.keys().all(|slot| live.contains(slot)) {
-                Rc::make_mut(thread).top_mut().slots.retain(|slot, _| live.contains(slot));
-            }
+        let holds_too_much =
+            |thread: &Thread| !thread.top().slots.keys().all(|slot| self.code.live[thread.top().next].contains(slot));
+        let waiting = self
+            .world
+            .threads
+            .iter()
+            .filter(|(_, it)| it.failure.is_none() && holds_too_much(it) && !self.can_compute(it));
+        for id in waiting.map(|(id, _)| id.clone()).collect::<Vec<_>>() {
+            self.release(&id, |_| true);
         }
         self.world.release();
         self
+    }
+
+    /// Drops those of the thread's variables that have no use left and are `wanted`.
+    fn release(&mut self, id: &ThreadId, is_wanted: impl Fn(Slot) -> bool) {
+        let code = self.code.clone();
+        self.thread(id).top_mut().release(&code, is_wanted);
     }
 
     fn can_compute(&self, thread: &Thread) -> bool {
@@ -234,8 +246,22 @@ impl Machine {
     /// Runs one instruction that no other thread can notice. Gives `None` if its inputs have the wrong form.
     fn compute(&mut self, id: &ThreadId, turns: &mut usize, started: &mut Vec<(ThreadId, usize)>) -> Option<()> {
         let code = self.code.clone();
+        let (here, inputs) = (self.world.threads[id].top().next, self.inputs(&self.world.threads[id]));
+        match &code.instructions[here].operation {
+            Operation::Call(Some(callee)) if !code.operates(*callee) => {}
+            Operation::Call(_)
+            | Operation::Spawn
+            | Operation::New(_)
+            | Operation::Elapsed
+            | Operation::Release(None) => self.release(id, |_| true),
+            Operation::Release(Some(range)) => {
+                let is_made =
+                    |slot| code.instructions[range.clone()].iter().any(|instruction| instruction.output == slot);
+                self.release(id, |slot| code.live[range.start].contains(&slot) || is_made(slot));
+            }
+            _ => {}
+        }
         let thread = &self.world.threads[id];
-        let (here, inputs) = (thread.top().next, self.inputs(thread));
         let enter = |label: usize, captures: &BTreeMap<Slot, Value>, argument: &Value| Frame {
             next: code.labels[label],
             slots: captures.clone().into_iter().chain([(ARGUMENT, argument.clone())]).collect(),
@@ -246,7 +272,9 @@ impl Machine {
                 *turns += usize::from(code.labels[*label] <= here);
                 self.thread(id).top_mut().next = code.labels[*label];
             }
-            (Operation::JumpUnless(_), [Value::Number(_)]) => self.resume(id, Value::UNIT),
+            (Operation::JumpUnless(_), [Value::Number(_)]) | (Operation::Release(_), []) => {
+                self.resume(id, Value::UNIT)
+            }
             (Operation::Closure(label), []) => {
                 let used = thread
                     .top()
@@ -255,11 +283,12 @@ impl Machine {
                     .filter(|(slot, _)| **slot != ARGUMENT && code.live[code.labels[*label]].contains(slot));
                 let captures = used.map(|(slot, value)| (*slot, value.clone())).collect();
                 self.resume(id, Value::Closure(*label, captures));
+                self.release(id, |slot| code.live[code.labels[*label]].contains(&slot));
             }
-            (Operation::Call, [Value::Closure(label, captures), argument]) => {
+            (Operation::Call(_), [Value::Closure(label, captures), argument]) => {
                 *turns += 1;
-                let (thread, output) = (self.thread(id), code.instructions[here].output);
-                thread.top_mut().slots.retain(|slot, _| *slot != output && code.live[here + 1].contains(slot));
+                let (thread, given) = (self.thread(id), &code.instructions[here].inputs);
+                thread.top_mut().slots.retain(|slot, _| !given.contains(slot) || code.live[here + 1].contains(slot));
                 thread.frames.push(enter(*label, captures, argument));
             }
             (Operation::Return, [value]) if thread.frames.len() > 1 => {
@@ -308,13 +337,19 @@ impl Machine {
                     },
                 );
             }
-            (Operation::Read(Read::Next), [Value::Tuple(items)]) => {
+            (Operation::Read(Read::Next | Read::Item), [Value::Tuple(items)]) => {
                 self.resume(id, Value::option(items.first().cloned()))
             }
             (Operation::Elapsed, []) => self.resume(id, Value::Number(self.world.clock)),
             _ => return None,
         }
         Some(())
+    }
+}
+
+impl Frame {
+    fn release(&mut self, code: &Code, is_wanted: impl Fn(Slot) -> bool) {
+        self.slots.retain(|slot, _| code.live[self.next].contains(slot) || !is_wanted(*slot));
     }
 }
 

@@ -1,23 +1,17 @@
 //! The whole language: control flow, functions, `spawn` and `join`, streams, ends, failures,
 //! mailboxes, instants, logical time and actors.
 //!
-//! A program is translated to a few kinds of instruction, and a [`Machine`] runs those. The machine
-//! has no notion of moving or dropping. A thread *holds* what the instructions that it can still
-//! reach may read, and a stream is closed when nobody holds its writer. That is the rule "a right is
-//! released as soon as no use of it can be reached", applied after each operation; the macro applies
-//! it after each statement, so the two agree on programs that wait at most once a statement. An end
-//! inside Rust data, or left unread at an address of a region, is released by the same rule, where the
-//! macro waits for the end of its block.
+//! A program is translated to a few kinds of instruction, and a [`Machine`] runs those. The machine has no notion of
+//! moving. A thread *holds* what is in its variables, and a stream is closed when nobody holds its writer. A variable is
+//! emptied by its last use, where the macro waits for the end of the statement, so the two agree on programs that wait
+//! at most once a statement. What a branch leaves without a use is emptied at the next operation, or where the branch
+//! ends. An end inside Rust data, or left unread at an address of a region, goes by the same rules, where the macro
+//! waits for the end of its block.
 //!
-//! The Rust in a program may use `u64` literals, `+ - * / %`, comparisons, `a..b`, `Some`, `None`,
-//! `Vec::new()`, `vec![…]`, the methods `push`, `clone` and `unwrap_or`, `panic!("7")`, and four
-//! functions that the test supplies:
-//!
-//! | function | meaning |
-//! |---|---|
-//! | `mark(n)` | logs `n` |
-//! | `fail(n)` | `Err`, with `n` as the error |
-//! | `ms(n)`, `millis(d)` | from milliseconds to a `Duration`, and back |
+//! The Rust in a program may use `u64` literals, `+ - * / %`, comparisons, `&&`, `||`, `a..b`, `Some`, `None`, tuples,
+//! arrays, their parts by a literal index, patterns with `ref mut`, `Vec::new()`, `std::mem::swap`, the methods `push`,
+//! `clone`, `take`, `unwrap` and `unwrap_or`, the macros `vec!`, `dbg!`, `assert!` and `panic!("7")`, `#[cfg(all())]` and
+//! `#[cfg(any())]` on a statement, and what [`PRELUDE`] defines.
 
 mod code;
 mod generate;
@@ -29,3 +23,14 @@ mod value;
 
 pub use generate::{Generated, Slip, generate};
 pub use machine::{Event, Machine};
+
+/// The Rust that a program may use beside `std`. The test supplies `mark(n)`, which logs `n`.
+pub const PRELUDE: &str = "
+    fn fail(number: u64) -> Result<(), std::io::Error> { Err(std::io::Error::other(number.to_string())) }
+    fn ms(milliseconds: u64) -> std::time::Duration { std::time::Duration::from_millis(milliseconds) }
+    fn millis(duration: std::time::Duration) -> u64 { duration.as_millis() as u64 }
+    macro_rules! same { ($value:expr) => { $value } }
+    macro_rules! twice { ($pure_but_for_operations:expr) => { $pure_but_for_operations + $pure_but_for_operations } }
+    macro_rules! put { ($variable:ident = $value:expr) => { $variable = $value } }
+    macro_rules! leave_if { ($condition:expr, $value:expr) => { if $condition { return $value; } } }
+";

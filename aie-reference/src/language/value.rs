@@ -16,7 +16,7 @@ pub(super) type Address = (ThreadId, usize);
 pub(super) enum Value {
     /// Also a duration, in milliseconds, and a truth value, as 0 or 1.
     Number(u64),
-    /// Also `()`, a `Vec` and a range.
+    /// Also `()`, an array, a `Vec` and a range.
     Tuple(Vec<Value>),
     /// `Some(…)`, `None`, `Err(…)`, `!V`, or a message to a handler.
     Variant(Rc<str>, Box<Value>),
@@ -35,6 +35,8 @@ pub(super) enum Primitive {
     Copy,
     Tuple,
     Field(usize),
+    /// `(whole, part)`: the whole, with the part at the end of this way of fields.
+    Replace(Vec<usize>),
     Wrap(Rc<str>),
     Is(Rc<str>),
     Unwrap,
@@ -69,6 +71,15 @@ impl Primitive {
             (Self::Constant(value), []) | (Self::Copy, [value]) | (Self::Rest, [value @ Reader(_)]) => value.clone(),
             (Self::Tuple, parts) => Tuple(parts.to_vec()),
             (Self::Field(index), [Tuple(parts)]) => parts.get(*index)?.clone(),
+            (Self::Replace(way), [whole, part]) => match (way.split_first(), whole) {
+                (None, _) => part.clone(),
+                (Some((&index, rest)), Tuple(parts)) => {
+                    let mut parts = parts.clone();
+                    parts[index] = Self::Replace(rest.to_vec()).apply(&[parts.get(index)?.clone(), part.clone()])?;
+                    Tuple(parts)
+                }
+                (Some(_), _) => return None,
+            },
             (Self::Wrap(name), [value]) => Variant(name.clone(), value.clone().into()),
             (Self::Is(name), [Variant(found, _)]) => Number((name == found).into()),
             (Self::Unwrap, [Variant(_, value)]) => (**value).clone(),

@@ -3,7 +3,7 @@
 use super::Condition::{self, *};
 use super::{Effect, Name, Program, Region, Storage, System, Term, Type};
 use crate::Choices;
-use aie_calculus::program::{Count, Usage};
+use aie_calculus::core::{Count, Usage};
 
 /// What a generator tries to make.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -2,33 +2,44 @@
 
 use super::{Name, Program, Region, Storage, System, Term, Type};
 use crate::Unreadable;
-use crate::source::{number, resolved};
-use aie_calculus::syntax::{self, PatternKind, TypeKind};
-use aie_calculus::term::{self as tree, HoleKind, Parameter, Statement, StatementKind, TermKind};
-use aie_calculus::tokens::{Range, TokenId};
+use crate::source::{allows, number, parse};
+use aie_calculus::core::{Count, Usage};
+use aie_syntax::names::Names;
+use aie_syntax::tokens::{Range, TokenId, Tokens};
+use aie_syntax::tree::{
+    self, AttributeKind, BlockKind, Content, Expr, ExprKind, Let, New, Operator, Parameter, PatternKind, Prefix,
+    Statement, StatementKind, TypeKind,
+};
 
 impl Program {
     /// Reads the text between the braces of an `aie!`, whether or not it is typable.
     ///
     /// # Errors
     /// If it does not parse, or goes beyond the paper, `u64` literals and `mark`.
-    pub fn read(source: &str) -> Result<Self, Unreadable> {
-        let program = resolved(source)?;
-        let reader = Reader(&program);
+    pub fn read(text: &str) -> Result<Self, Unreadable> {
+        let (source, names) = parse(text)?;
+        let (reader, mut regions, mut rest) =
+            (Reader { tokens: &source.tokens, names: &names }, Vec::new(), &source.body.statements[..]);
+        while let [statement @ Statement { kind: StatementKind::Region { name, content }, .. }, later @ ..] = rest {
+            regions.push(reader.region(statement, *name, content)?);
+            rest = later;
+        }
+        let [races, diverges] =
+            ["nondeterminism", "divergence"].map(|lint| allows(&source.tokens, &source.attributes, lint));
         Ok(Self {
-            system: System {
-                is_confluent: !program.options.nondeterminism,
-                is_stratified: !program.options.divergence,
-            },
-            regions: program.regions.iter().map(|region| reader.region(region)).collect::<Read<_>>()?,
-            body: reader.term(&program.body)?,
+            system: System { is_confluent: !races, is_stratified: !diverges },
+            regions,
+            body: reader.statements(rest)?,
         })
     }
 }
 
 type Read<T> = Result<T, Unreadable>;
 
-struct Reader<'a>(&'a aie_calculus::program::Program);
+struct Reader<'a> {
+    tokens: &'a Tokens,
+    names: &'a Names,
+}
 
 fn storage(is_persistent: bool) -> Storage {
     if is_persistent { Storage::Persistent } else { Storage::Volatile }
@@ -36,38 +47,51 @@ fn storage(is_persistent: bool) -> Storage {
 
 impl Reader<'_> {
     fn name(&self, token: TokenId) -> Name {
-        self.0.tokens.spelling(token).into()
+        self.tokens.spelling(token).into()
     }
 
     fn unsupported<T>(&self, range: Range) -> Read<T> {
-        Err(Unreadable::at(self.0, range))
+        Err(Unreadable::at(self.tokens, range))
     }
 
-    fn region(&self, region: &aie_calculus::program::Region) -> Read<Region> {
-        if region.block.is_some() {
-            return self.unsupported(Range { start: region.name - 1, end: region.content.range.end });
-        }
+    fn region(&self, statement: &Statement, name: TokenId, content: &Content) -> Read<Region> {
+        let mut usages = statement.attributes.iter().filter_map(|attribute| match &attribute.kind {
+            AttributeKind::Usage(counts) => Some(self.usage(counts)),
+            _ => None,
+        });
         Ok(Region {
-            name: self.name(region.name),
-            storage: storage(region.is_persistent),
-            usage: region.declared_usage.map(|(usage, _)| usage),
-            content: self.ty(&region.content)?,
-            allows_races: region.allows_races,
+            name: self.name(name),
+            storage: storage(content.is_persistent),
+            usage: usages.next().transpose()?,
+            content: self.ty(&content.ty)?,
+            allows_races: allows(self.tokens, &statement.attributes, "nondeterminism"),
         })
     }
 
-    fn ty(&self, ty: &syntax::Type) -> Read<Type> {
-        let part = |part: &syntax::Type| self.ty(part).map(Box::new);
+    fn usage(&self, counts: &[Range]) -> Read<Usage> {
+        let count = |range: &Range| {
+            [Count::Zero, Count::One, Count::Many]
+                .into_iter()
+                .find(|count| count.to_string() == self.tokens.excerpt(*range))
+        };
+        match counts.iter().map(count).collect::<Vec<_>>()[..] {
+            [Some(writes), Some(reads)] if writes != Count::Many || reads == Count::Many => Ok(Usage { writes, reads }),
+            _ => Err(Unreadable::Syntax),
+        }
+    }
+
+    fn ty(&self, ty: &tree::Type) -> Read<Type> {
+        let part = |part: &tree::Type| self.ty(part).map(Box::new);
         Ok(match &ty.kind {
             TypeKind::Tuple(parts) if parts.is_empty() => Type::Unit,
-            TypeKind::Rust if self.0.tokens.excerpt(ty.range).trim_matches(['(', ')', ' ']) == "u64" => Type::Number,
-            TypeKind::Behaviour => Type::Behaviour,
+            TypeKind::Rust if self.tokens.excerpt(ty.range).trim_matches(['(', ')', ' ']) == "u64" => Type::Number,
+            TypeKind::Behaviour(_) => Type::Behaviour,
             TypeKind::Bang(inner) => Type::Bang(part(inner)?),
             TypeKind::Function(parameter, effect, result) => {
                 let effect = effect.as_ref().map(|names| names.iter().map(|&name| self.name(name)).collect());
                 Type::Function(part(parameter)?, effect, part(result)?)
             }
-            TypeKind::Address(region, content) => {
+            TypeKind::Address(_, region, content) => {
                 Type::Address(self.name(*region), content.as_deref().map(part).transpose()?)
             }
             _ => return self.unsupported(ty.range),
@@ -75,37 +99,58 @@ impl Reader<'_> {
     }
 
     fn binder(&self, parameter: &Parameter) -> Read<(Name, Option<Type>)> {
-        let name = match parameter.pattern.kind {
-            PatternKind::Wild => "_",
-            PatternKind::Bind(variable) => self.0.variable_name(variable),
+        let name = match parameter.pattern.ungrouped().kind {
+            PatternKind::Wild => "_".into(),
+            PatternKind::Name(binder, None) => self.name(binder.name),
             _ => return self.unsupported(parameter.pattern.range),
         };
-        Ok((name.into(), parameter.ty.as_ref().map(|ty| self.ty(ty)).transpose()?))
+        Ok((name, parameter.ty.as_ref().map(|ty| self.ty(ty)).transpose()?))
     }
 
-    fn term(&self, term: &tree::Term) -> Read<Term> {
-        Ok(match &term.kind {
-            TermKind::Variable(variable) => Term::Variable(self.0.variable_name(*variable).into()),
-            TermKind::Tuple(parts) if parts.is_empty() => Term::Unit,
-            TermKind::Closure { parameters, result: None, body } if parameters.len() <= 1 => {
-                let (name, ty) = parameters
-                    .first()
-                    .map_or(Ok(("_".into(), Some(Type::Unit))), |parameter| self.binder(parameter))?;
-                Term::Lambda(name, ty, self.term(body)?.into())
+    fn term(&self, expr: &Expr) -> Read<Term> {
+        Ok(match &expr.kind {
+            ExprKind::Group(inner) => self.term(inner)?,
+            ExprKind::Name { .. } => Term::Variable(self.variable(expr)?),
+            ExprKind::Literal => match number(self.tokens.spelling(expr.range.start)) {
+                Some(number) => Term::Number(number),
+                None => return self.unsupported(expr.range),
+            },
+            ExprKind::Tuple(parts) if parts.is_empty() => Term::Unit,
+            ExprKind::Closure(closure)
+                if closure.parameters.len() <= 1 && closure.result.is_none() && !closure.is_rust =>
+            {
+                let (name, ty) =
+                    closure.parameters.first().map_or(Ok(("_".into(), Some(Type::Unit))), |it| self.binder(it))?;
+                Term::Lambda(name, ty, self.term(&closure.body)?.into())
             }
-            TermKind::Apply { callee, arguments } if arguments.len() <= 1 => Term::Apply(
-                self.term(callee)?.into(),
-                arguments.first().map_or(Ok(Term::Unit), |argument| self.term(argument))?.into(),
-            ),
-            TermKind::Promote(inner) => Term::Bang(self.term(inner)?.into()),
-            TermKind::Parallel(parts) => parts[1..].iter().try_fold(self.term(&parts[0])?, |left, right| {
-                Ok(Term::Parallel(left.into(), self.term(right)?.into()))
-            })?,
-            TermKind::Get(address) => Term::Get(Term::Variable(self.address(address)?).into()),
-            TermKind::Write { is_persistent, is_store, address, value } => {
-                let (storage, address, value) = (storage(*is_persistent), self.address(address)?, self.term(value)?);
+            ExprKind::Call { callee, arguments } => self.call(expr.range, callee, arguments)?,
+            ExprKind::Prefix(Prefix::Not, inner) => Term::Bang(self.term(inner)?.into()),
+            ExprKind::Binary(left, Operator::Bar, right) => {
+                Term::Parallel(self.term(left)?.into(), self.term(right)?.into())
+            }
+            ExprKind::Block(BlockKind::Plain, block) => self.statements(&block.statements)?,
+            _ => return self.unsupported(expr.range),
+        })
+    }
+
+    /// The spelling of `callee`, if it is a name that the program does not bind.
+    fn special(&self, callee: &Expr) -> Option<&str> {
+        callee.as_name().filter(|&name| self.names.meaning(name).is_none()).map(|name| self.tokens.spelling(name))
+    }
+
+    fn call(&self, range: Range, callee: &Expr, arguments: &[Expr]) -> Read<Term> {
+        Ok(match (self.special(callee), arguments) {
+            (None, []) => Term::Apply(self.term(callee)?.into(), Term::Unit.into()),
+            (None, [argument]) => Term::Apply(self.term(callee)?.into(), self.term(argument)?.into()),
+            (Some("get"), [address]) => Term::Get(Term::Variable(self.variable(address)?).into()),
+            (Some("mark"), [number]) if matches!(number.kind, ExprKind::Name { .. } | ExprKind::Literal) => {
+                Term::Mark(self.term(number)?.into(), Term::Unit.into())
+            }
+            (Some(write @ ("set" | "pset" | "store" | "pstore")), [address, value]) => {
+                let (storage, address, value) =
+                    (storage(write.starts_with('p')), self.variable(address)?, self.term(value)?);
                 let target = Box::new(Term::Variable(address.clone()));
-                match (is_store, value.is_value()) {
+                match (write.ends_with("store"), value.is_value()) {
                     (true, _) => Term::Store(storage, target, value.into()),
                     (false, true) => Term::Set(storage, target, value.into()),
                     (false, false) => {
@@ -114,21 +159,26 @@ impl Reader<'_> {
                     }
                 }
             }
-            TermKind::Block(block) => {
-                let tail = block.tail.as_ref().map_or(Ok(Term::Unit), |tail| self.term(tail))?;
-                block.statements.iter().try_rfold(tail, |rest, statement| self.statement(statement, rest))?
-            }
-            _ => match (self.marked(term), self.literal(term.range)) {
-                (Some(number), _) => Term::Mark(number.into(), Term::Unit.into()),
-                (None, Some(number)) => number,
-                (None, None) => return self.unsupported(term.range),
-            },
+            _ => return self.unsupported(range),
         })
+    }
+
+    fn statements(&self, statements: &[Statement]) -> Read<Term> {
+        let (tail, rest) = match statements {
+            [rest @ .., Statement { kind: StatementKind::Expr { expr, has_semicolon: false }, .. }] => {
+                (self.term(expr)?, rest)
+            }
+            _ => (Term::Unit, statements),
+        };
+        rest.iter().try_rfold(tail, |rest, statement| self.statement(statement, rest))
     }
 
     fn statement(&self, statement: &Statement, rest: Term) -> Read<Term> {
         Ok(match &statement.kind {
-            StatementKind::Let { opens, binding, value: Some(value), otherwise: None } => {
+            StatementKind::Let(binding) if binding.otherwise.is_none() => {
+                let Let { opens, binding, value: Some(value), .. } = &**binding else {
+                    return self.unsupported(statement.range);
+                };
                 match (opens, self.binder(binding)?) {
                     (false, (name, ty)) => Term::bind(name, ty, self.term(value)?, rest),
                     (true, (name, None)) => Term::Let(name, self.term(value)?.into(), rest.into()),
@@ -138,36 +188,22 @@ impl Reader<'_> {
                     }
                 }
             }
-            StatementKind::New { variable, region: Some(region) } => {
-                Term::New(self.0.variable_name(*variable).into(), self.name(self.0.regions[*region].name), rest.into())
-            }
-            StatementKind::Term(term) => match self.marked(term) {
-                Some(number) => Term::Mark(number.into(), rest.into()),
-                None => Term::bind("_".into(), None, self.term(term)?, rest),
+            StatementKind::New { name, what } => match **what {
+                New::In(region) if self.names.region(self.tokens, region).is_some() => {
+                    Term::New(self.name(*name), self.name(region), rest.into())
+                }
+                _ => return self.unsupported(statement.range),
             },
-            _ => return self.unsupported(statement.range),
+            StatementKind::Expr { expr, .. } => match (self.term(expr)?, &expr.ungrouped().kind) {
+                (Term::Mark(number, _), ExprKind::Call { .. }) => Term::Mark(number, rest.into()),
+                (term, _) => Term::bind("_".into(), None, term, rest),
+            },
+            _ => return Err(Unreadable::statement(self.tokens, statement)),
         })
     }
 
-    fn address(&self, term: &tree::Term) -> Read<Name> {
-        term.as_variable()
-            .map_or_else(|| self.unsupported(term.range), |variable| Ok(self.0.variable_name(variable).into()))
-    }
-
-    fn literal(&self, range: Range) -> Option<Term> {
-        number(self.0.tokens.spelling(range.start)).filter(|_| range == Range::at(range.start)).map(Term::Number)
-    }
-
-    /// The `V` of `mark(V)`.
-    fn marked(&self, term: &tree::Term) -> Option<Term> {
-        let TermKind::Rust { holes, .. } = &term.kind else { return None };
-        let Range { start, end } = term.range;
-        if end != start + 4 || self.0.tokens.spelling(start) != "mark" {
-            return None;
-        }
-        match holes.first().map(|hole| &hole.kind) {
-            Some(HoleKind::Variable(variable, _)) => Some(Term::Variable(self.0.variable_name(*variable).into())),
-            _ => self.literal(Range::at(start + 2)),
-        }
+    fn variable(&self, expr: &Expr) -> Read<Name> {
+        let name = expr.ungrouped().as_name().filter(|&name| self.names.meaning(name).is_some());
+        name.map_or_else(|| self.unsupported(expr.range), |name| Ok(self.name(name)))
     }
 }

@@ -1,7 +1,7 @@
 //! Table 3, with effects: types and region contexts. Table 8: subtyping.
 
 use super::{Name, Storage};
-use aie_calculus::program::Usage;
+use aie_calculus::core::Usage;
 use std::collections::BTreeSet;
 
 /// `e`: the regions that evaluation may read or write.

@@ -6,7 +6,7 @@
 use super::formation::{context_failures, value_type_failures};
 use super::usage::{USAGES, Uses};
 use super::{Effect, Name, Program, Region, Storage, Term, Type};
-use aie_calculus::program::Usage;
+use aie_calculus::core::Usage;
 use std::collections::BTreeSet;
 
 /// `R; ∅ ⊢ P : (α, e)`, with the least `α` and `e`.

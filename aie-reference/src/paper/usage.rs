@@ -1,8 +1,8 @@
 //! Usages of regions: their sum, and the side conditions of Tables 5 and 6 that speak of them.
 
 use super::{Condition, Region, Storage, System};
-use aie_calculus::program::Count::{self, Many, One, Zero};
-use aie_calculus::program::Usage;
+use aie_calculus::core::Count::{self, Many, One, Zero};
+use aie_calculus::core::Usage;
 
 const fn usage(writes: Count, reads: Count) -> Usage {
     Usage { writes, reads }

@@ -1,61 +1,21 @@
 //! An actor can pass an end on without knowing it: as a generic parameter, or inside a Rust type.
 
-use crate::check::foreign::reached_bodies;
-use crate::check::{ActorCall, Shape, Shapes};
-use crate::program::{ActorId, Program};
-use crate::syntax::{Type, TypeKind};
-use crate::term::TermKind;
-use crate::tokens::{Range, TokenKind, Tokens};
-
-/// Types that hold nothing but their arguments, and the words on the way to them.
-const TRANSPARENT: &[&str] = &[
-    "BTreeMap",
-    "BTreeSet",
-    "Box",
-    "Duration",
-    "HashMap",
-    "HashSet",
-    "Option",
-    "Result",
-    "Vec",
-    "VecDeque",
-    "collections",
-    "static",
-    "std",
-    "str",
-    "time",
-];
+use crate::check::foreign::reached_steps;
+use crate::core::{ActorId, ActorType, Operation, Program, StepId, Type};
 
 /// Whether `actor` both takes and gives out data that could hide an end or a handle.
-pub(super) fn may_carry_ends(actor: ActorId, program: &Program, shapes: &Shapes) -> bool {
-    let hides = |ty: &Option<Type>| {
-        let mut found = false;
-        ty.iter().for_each(|ty| {
-            ty.walk(&mut |part| found |= matches!(part.kind, TypeKind::Rust) && is_opaque(part.range, &program.tokens))
-        });
-        found
+pub(super) fn may_carry_ends(program: &Program, actor: ActorId) -> bool {
+    let is_transparent = |ty: &Type| matches!(ty, Type::Data(Some(text)) if program.transparent_types.contains(text));
+    let hides = |ty: &Type| ty.has(&|part| matches!(part, Type::Data(Some(_))) && !is_transparent(part));
+    let gives = |step: StepId| {
+        let operation = &program.steps[step].operation;
+        let is_known =
+            |subject: StepId| matches!(&program.steps[subject].ty, Type::End(_, content) if is_transparent(content));
+        matches!(operation, Operation::Write { subject, .. } if !is_known(*subject))
+            || matches!(operation, Operation::Send(send) if matches!(send.actor, ActorType::Foreign(_)))
     };
-    let handlers = || program.actors[actor].handlers.iter().map(|handler| &handler.function);
-    let state = program.actors[actor].state.iter();
-    let takes = state.chain(handlers().flat_map(|handler| &handler.parameters)).any(|parameter| hides(&parameter.ty));
-    let mut gives = handlers().any(|handler| hides(&handler.result));
-    for body in reached_bodies(actor, program, shapes) {
-        body.walk(&mut |term| {
-            if let TermKind::Write { address, .. } = &term.kind {
-                gives |= match shapes.of(address) {
-                    Shape::End(_, content) => {
-                        !matches!(**content, Shape::Data(Some(range)) if !is_opaque(range, &program.tokens))
-                    }
-                    _ => true,
-                };
-            }
-            gives |= matches!(shapes.actor_call(term), Some(ActorCall::Foreign(_)));
-        });
-    }
-    takes && gives
-}
-
-fn is_opaque(ty: Range, tokens: &Tokens) -> bool {
-    let is_known = |token| tokens.is_scalar(Range::at(token)) || TRANSPARENT.contains(&tokens.spelling(token));
-    (ty.start..ty.end).any(|token| tokens[token].kind == TokenKind::Word && !is_known(token))
+    let handlers = || program.actors[actor].handlers.iter().map(|&handler| &program.functions[handler]);
+    program.actors[actor].state.iter().chain(handlers().flat_map(|handler| &handler.parameters)).any(hides)
+        && (handlers().flat_map(|handler| &handler.result).any(hides)
+            || reached_steps(program, actor).into_iter().any(gives))
 }

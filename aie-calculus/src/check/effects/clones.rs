@@ -1,34 +1,37 @@
 //! Which closures can reach a `!`. Those must be `Clone`, and the others may own anything.
 
 use super::typed::Typed;
-use crate::term::TermId;
-use std::collections::{HashMap, HashSet};
+use crate::core::BodyId;
+use crate::set::Set;
+use aie_syntax::ids::Table;
+use std::collections::HashMap;
 
-/// Stands for the closures that a function type may hold.
-pub(super) type Source = usize;
+aie_syntax::ids! {
+    /// Stands for the closures that a function type may hold.
+    pub(super) struct Source;
+}
 
 #[derive(Default)]
 pub(super) struct Clones {
     /// For each source, those that are cloned with it: what flows into it, and what it captures.
-    implied: Vec<Vec<Source>>,
-    literals: HashMap<Source, TermId>,
+    implied: Table<Source, Vec<Source>>,
+    literals: HashMap<Source, BodyId>,
     promoted: Vec<Source>,
 }
 
 impl Clones {
     pub fn source(&mut self) -> Source {
-        self.implied.push(Vec::new());
-        self.implied.len() - 1
+        self.implied.push(Vec::new())
     }
 
     pub fn flows(&mut self, from: Source, to: Source) {
         self.implied[to].push(from);
     }
 
-    pub fn literal<'a>(&mut self, term: TermId, closure: &Typed, captured: impl Iterator<Item = &'a Typed>) {
-        if let Typed::Function(arrow) = closure {
-            self.literals.insert(arrow.source, term);
-            self.implied[arrow.source].extend(captured.flat_map(sources));
+    pub fn literal(&mut self, body: BodyId, closure: &Typed, captured: &[&Typed]) {
+        for source in sources(closure) {
+            self.literals.insert(source, body);
+            self.implied[source].extend(captured.iter().copied().flat_map(sources));
         }
     }
 
@@ -36,10 +39,10 @@ impl Clones {
         self.promoted.extend(sources(value));
     }
 
-    pub fn solve(&mut self) -> HashSet<TermId> {
-        let mut cloned = HashSet::new();
+    pub fn solve(&mut self) -> Set<BodyId> {
+        let mut cloned = Set::default();
         while let Some(source) = self.promoted.pop() {
-            cloned.extend(self.literals.get(&source));
+            self.literals.get(&source).into_iter().for_each(|&body| cloned.insert(body));
             self.promoted.append(&mut self.implied[source]);
         }
         cloned
@@ -48,10 +51,6 @@ impl Clones {
 
 /// The functions that a value of this type holds itself.
 fn sources(value: &Typed) -> Vec<Source> {
-    match value {
-        Typed::Function(arrow) => vec![arrow.source],
-        Typed::Bang(inner) => sources(inner),
-        Typed::Tuple(parts) => parts.iter().flat_map(sources).collect(),
-        _ => Vec::new(),
-    }
+    let source = |leaf: &Typed| if let Typed::Function(arrow) = leaf { Some(arrow.source) } else { None };
+    value.leaves().into_iter().filter_map(source).collect()
 }

@@ -3,10 +3,9 @@
 use super::Effects;
 use super::order::Node;
 use super::typed::Typed;
-use crate::check::Shape;
-use crate::graph;
-use crate::program::{Count, Program, Usage};
-
+use crate::Checked;
+use crate::core::{Count, RegionId, Type, Usage};
+use aie_syntax::ids::Table;
 use std::collections::BTreeSet;
 
 /// `R ⊢ P : (α, e)`, with the least effects, usages and strata.
@@ -31,83 +30,78 @@ pub struct RegionJudgement {
     pub stratum: usize,
 }
 
-impl Effects {
-    pub(in crate::check) fn judgement(&self, program: &Program, shape: &Shape, usages: &[Usage]) -> Judgement {
-        let strata = self.strata();
-        let declared = || program.regions.iter().enumerate().filter(|(_, region)| region.block.is_none());
-        let regions = declared().map(|(id, region)| {
-            let least =
-                if usages[id].writes == Count::Many { Usage { reads: Count::Many, ..usages[id] } } else { usages[id] };
-            let usage = region.declared_usage.map_or(least, |(declared, _)| declared);
-            RegionJudgement {
-                name: program.tokens.spelling(region.name).to_owned(),
-                usage,
-                stratum: strata[self.regions[id]],
-            }
-        });
-        let regions: Vec<RegionJudgement> = regions.collect();
-        let reach = |(id, _)| {
-            self.order.effects_with(self.regions[id], |_| true).arrivals.into_iter().map(|(node, _)| node).collect()
-        };
-        let printer = Printer { program, regions: &regions, reach: declared().map(reach).collect() };
-        Judgement { ty: printer.show(&self.result, shape, false), effect: printer.effect(self.effect), regions }
+pub(crate) fn judgement(checked: &Checked) -> Judgement {
+    let (program, effects) = (&checked.program, &checked.analysis.effects);
+    let (strata, mut printer) = (effects.strata(), Printer { checked, regions: Vec::new() });
+    let mut regions = Vec::new();
+    for id in program.regions.ids().filter(|&id| program.regions[id].block.is_none()) {
+        let (node, counted) = (effects.regions[id].0, checked.analysis.usages[id]);
+        let least = if counted.writes == Count::Many { Usage { reads: Count::Many, ..counted } } else { counted };
+        let usage = program.regions[id].declared_usage.map_or(least, |(declared, _)| declared);
+        regions.push(RegionJudgement { name: printer.name(id), usage, stratum: strata[node] });
+        printer.regions.push((
+            id,
+            effects.order.effects_with(node, &|_| true).arrivals.into_iter().map(|(node, _)| node).collect(),
+        ));
     }
+    let ty = printer.show(&effects.result, &program.steps[program.first_thread().exit()].ty, false);
+    Judgement { ty, effect: printer.effect(effects.effect), regions }
+}
 
+impl Effects {
     /// For each node, how many regions stand one above the other below it.
-    fn strata(&self) -> Vec<usize> {
-        let knots = graph::components(&self.order.successors(|_, edge| self.order.binds(edge, 0)));
-        let mut below = vec![0; knots.len()];
-        for members in graph::grouped(&knots).into_iter().rev() {
-            let knot = knots[members[0]];
-            let height = below[knot] + usize::from(members.iter().any(|member| self.regions.contains(member)));
-            let edges = members.iter().flat_map(|&member| &self.order.nodes[member].edges);
-            for edge in edges.filter(|edge| self.order.binds(edge, 0) && knots[edge.to] != knot) {
-                below[knots[edge.to]] = below[knots[edge.to]].max(height);
+    fn strata(&self) -> Table<Node, usize> {
+        let (components, groups) = self.order.components(&|_, edge| self.order.binds(edge, 0));
+        let mut below = vec![0; groups.len()];
+        for (group, members) in groups.iter().enumerate().rev() {
+            let height = below[group] + usize::from(self.regions.iter().any(|(node, _)| components[*node] == group));
+            for (_, edge) in
+                self.order.edges_from(members, &|_, edge| self.order.binds(edge, 0) && components[edge.to] != group)
+            {
+                below[components[edge.to]] = below[components[edge.to]].max(height);
             }
         }
-        knots.into_iter().map(|knot| below[knot]).collect()
+        components.iter().map(|&group| below[group]).collect()
     }
 }
 
 struct Printer<'a> {
-    program: &'a Program,
-    regions: &'a [RegionJudgement],
-    /// For each declared region, the effects that it is in.
-    reach: Vec<BTreeSet<Node>>,
+    checked: &'a Checked,
+    /// Each declared region, with the effects that it is in.
+    regions: Vec<(RegionId, BTreeSet<Node>)>,
 }
 
 impl Printer<'_> {
-    fn effect(&self, effect: Node) -> Vec<String> {
-        self.regions
-            .iter()
-            .zip(&self.reach)
-            .filter(|(_, reach)| reach.contains(&effect))
-            .map(|(region, _)| region.name.clone())
-            .collect()
+    fn name(&self, region: RegionId) -> String {
+        self.checked.tokens.spelling(self.checked.program.regions[region].name).to_owned()
     }
 
-    fn show(&self, typed: &Typed, shape: &Shape, is_tight: bool) -> String {
-        let tokens = &self.program.tokens;
-        match (typed, shape) {
-            (Typed::Tuple(types), Shape::Tuple(shapes)) => {
+    fn effect(&self, effect: Node) -> Vec<String> {
+        self.regions.iter().filter(|(_, reach)| reach.contains(&effect)).map(|&(region, _)| self.name(region)).collect()
+    }
+
+    fn show(&self, typed: &Typed, ty: &Type, is_tight: bool) -> String {
+        let tokens = &self.checked.tokens;
+        match (typed, ty) {
+            (Typed::Tuple(typed), Type::Tuple(types)) => {
                 let parts: Vec<String> =
-                    types.iter().zip(shapes.iter()).map(|(typed, shape)| self.show(typed, shape, false)).collect();
+                    typed.iter().zip(types.iter()).map(|(typed, ty)| self.show(typed, ty, false)).collect();
                 format!("({}{})", parts.join(", "), if parts.len() == 1 { "," } else { "" })
             }
-            (Typed::Bang(typed), Shape::Bang(shape)) => format!("!{}", self.show(typed, shape, true)),
-            (Typed::Function(arrow), Shape::Function(parameter, result)) => {
-                let (parameter, result) =
-                    (self.show(&arrow.parameter, parameter, true), self.show(&arrow.result, result, false));
-                let text = format!("{parameter} -o{{{}}} {result}", self.effect(arrow.effect).join(", "));
+            (Typed::Bang(typed), Type::Bang(ty)) => format!("!{}", self.show(typed, ty, true)),
+            (Typed::Function(typed), Type::Function(arrow)) => {
+                let parameter = self.show(&typed.parameter, &arrow.parameter, true);
+                let result = self.show(&typed.result, &arrow.result, false);
+                let text = format!("{parameter} -o{{{}}} {result}", self.effect(typed.effect).join(", "));
                 if is_tight { format!("({text})") } else { text }
             }
-            (_, Shape::Behaviour) => "Behaviour".to_owned(),
-            (_, Shape::Address(region)) => format!("Reg<{}>", tokens.spelling(self.program.regions[*region].name)),
-            (_, Shape::End(kind, content)) => format!("{}<{}>", kind.name(), self.show(&Typed::Data, content, false)),
-            (_, Shape::Handle(actor)) => format!("Actor<{}>", tokens.excerpt(actor.path)),
-            (_, Shape::Data(Some(range))) if !tokens.is_literal(range.start) => tokens.excerpt(*range),
-            (_, Shape::Data(Some(literal))) => suffix(tokens.spelling(literal.start)).to_owned(),
-            _ => "_".to_owned(),
+            (_, Type::Behaviour) => "Behaviour".to_owned(),
+            (_, Type::Address(region, _)) => format!("Reg<{}>", self.name(*region)),
+            (_, Type::End(kind, content)) => format!("{}<{}>", kind.name(), self.show(&Typed::Data, content, false)),
+            (_, Type::Handle(_, actor)) => format!("Actor<{}>", tokens.excerpt(actor.path)),
+            (_, Type::Data(Some(range))) if !tokens.is_literal(range.start) => tokens.excerpt(*range),
+            (_, Type::Data(Some(literal))) => suffix(tokens.spelling(literal.start)).to_owned(),
+            (_, _) => "_".to_owned(),
         }
     }
 }

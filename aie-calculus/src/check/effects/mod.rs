@@ -9,142 +9,172 @@ mod clones;
 mod cycles;
 mod judgement;
 mod order;
+mod pipelines;
 mod regions;
 mod rules;
-mod statements;
 mod streams;
 mod subtyping;
 mod summaries;
 mod typed;
+mod variables;
 
-pub use actors::Traffic;
+pub use actors::EndFlow;
+pub(crate) use judgement::judgement;
 pub use judgement::{Judgement, RegionJudgement};
 
-use super::{Callable, Shapes};
+use super::Calls;
+use crate::core::{BodyId, BodyKind, ChannelId, FunctionId, Program, RegionId, ScopeId, ScopeKind, StepId, VariableId};
 use crate::diagnostic::Diagnostic;
-use crate::program::{FunctionId, Program};
-use crate::term::{Term, TermId};
-use crate::tokens::{Range, TokenId};
+use crate::set::Set;
+use aie_syntax::ids::Table;
+use aie_syntax::tokens::{Range, TokenId};
 use order::{Edge, Node, Order};
 use std::collections::{HashMap, HashSet};
 use typed::{Signature, Typed};
 
 /// What follows from a program's effects.
-#[derive(Debug)]
 pub struct Effects {
-    clonable: HashSet<TermId>,
+    clonable: Set<BodyId>,
     /// What each actor at module level does with ends and handles, for the macros that use it.
-    pub traffic: Vec<Traffic>,
-    /// Bit `n` is set if the program ends although other macros' actors have the traffic `n`.
-    pub tolerated_traffic: u8,
+    pub end_flows: Table<crate::core::ActorId, EndFlow>,
+    /// Bit `n` is set if the program ends although other macros' actors have the [`EndFlow`] `n`.
+    pub tolerated_flows: u8,
     order: Order,
-    regions: Vec<Node>,
+    regions: Table<RegionId, (Node, Typed)>,
     result: Typed,
     effect: Node,
 }
 
 impl Effects {
-    /// Whether the closure `term` can reach a `!`, so that it must be `Clone`.
-    pub fn is_clonable(&self, term: &Term) -> bool {
-        self.clonable.contains(&term.id)
+    /// Whether `closure` can reach a `!`, so that it must be `Clone`.
+    pub fn is_clonable(&self, closure: BodyId) -> bool {
+        self.clonable.contains(closure)
     }
 }
 
 struct Inference<'a> {
     program: &'a Program,
-    shapes: &'a Shapes,
     diagnostics: &'a mut Vec<Diagnostic>,
     order: Order,
-    /// The `fn` being read.
-    owner: Option<FunctionId>,
-    /// The effect of the term being read.
-    effect: Node,
-    returned: Typed,
-    broken: HashMap<TermId, Typed>,
-    variables: Vec<Typed>,
+    /// The step being read. New nodes belong there.
+    step: StepId,
+    /// The effect that the steps of each scope add to.
+    effects: Table<ScopeId, Node>,
+    values: Table<StepId, Typed>,
+    variables: Table<VariableId, Typed>,
     /// For each region: its node, and the type of what it holds.
-    regions: Vec<(Node, Typed)>,
+    regions: Table<RegionId, (Node, Typed)>,
     /// Stands in an effect for posting, calling an actor or working an end.
     outside: Node,
     /// Each fresh region and channel, which must stay in its block.
     locals: Vec<bounds::Local>,
-    channels: HashMap<usize, streams::ChannelNodes>,
+    channels: HashMap<ChannelId, streams::ChannelNodes>,
     pool: streams::Pool,
-    refills: streams::Refills,
-    functions: Vec<Signature>,
-    instances: Vec<Vec<summaries::Instance>>,
-    /// For each `fn`, the nodes outside it that have an edge into it.
-    entrances: Vec<Vec<Node>>,
-    actors: Vec<actors::ActorNodes>,
-    traffic: Traffic,
+    refills: pipelines::Refills,
+    functions: Table<FunctionId, summaries::FunctionNodes>,
+    /// The level of each handler.
+    handlers: HashMap<FunctionId, Node>,
+    end_flow: EndFlow,
     clones: clones::Clones,
-    escaped: HashSet<usize>,
+    escaped: HashSet<TokenId>,
 }
 
 pub(super) fn infer(
     program: &Program,
-    shapes: &Shapes,
-    callables: &[Callable],
+    calls: &Calls,
     uses_foreign_actors: bool,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Effects {
-    let mut order = Order::default();
-    // No block contains this place.
-    let nowhere = program.tokens.len();
-    let (effect, outside) = (order.add(nowhere, None), order.add(nowhere, None));
-    let mut inference = Inference {
-        program,
-        shapes,
-        diagnostics,
-        owner: None,
-        effect,
-        returned: Typed::Plain,
-        broken: HashMap::new(),
-        variables: vec![Typed::Data; program.variables.len()],
-        regions: program.regions.iter().map(|region| (order.add(region.name, None), Typed::Plain)).collect(),
-        outside,
-        locals: Vec::new(),
-        channels: HashMap::new(),
-        pool: streams::Pool::new(&mut order, nowhere),
-        refills: streams::Refills::new(program),
-        functions: Vec::new(),
-        instances: program.functions.iter().map(|_| Vec::new()).collect(),
-        entrances: vec![Vec::new(); program.functions.len()],
-        actors: Vec::new(),
-        traffic: Traffic::default(),
-        clones: clones::Clones::default(),
-        escaped: HashSet::new(),
-        order,
-    };
+    let mut inference = Inference::new(program, diagnostics);
+    inference.declare_effects();
     inference.declare_regions();
     inference.declare_functions();
     inference.declare_actors(uses_foreign_actors);
-    inference.define_functions();
-    inference.define_actors();
-    let result = inference.thread(&program.body, nowhere);
-    inference.summarise(callables);
+    for step in program.steps.ids() {
+        inference.step = step;
+        inference.values[step] = inference.infer(step);
+    }
+    inference.summarise(calls);
     inference.check_bounds();
-    let tolerated_traffic = if program.options.divergence { u8::MAX } else { inference.stratify(uses_foreign_actors) };
+    let tolerated_flows = if program.options.divergence { u8::MAX } else { inference.stratify(uses_foreign_actors) };
     Effects {
         clonable: inference.clones.solve(),
-        traffic: inference.traffic(),
-        tolerated_traffic,
-        regions: inference.regions.iter().map(|(node, _)| *node).collect(),
+        end_flows: inference.end_flows(),
+        tolerated_flows,
+        result: inference.values[program.first_thread().exit()].clone(),
+        effect: inference.effects[ScopeId::default()],
+        regions: inference.regions,
         order: inference.order,
-        result,
-        effect,
     }
 }
 
-impl Inference<'_> {
-    fn node(&mut self, position: TokenId) -> Node {
-        self.order.add(position, self.owner)
+impl<'a> Inference<'a> {
+    fn new(program: &'a Program, diagnostics: &'a mut Vec<Diagnostic>) -> Self {
+        let mut order = Order::default();
+        // No block contains the first step.
+        let (step, outside) = (StepId::default(), order.add(StepId::default(), None));
+        Self {
+            program,
+            diagnostics,
+            step,
+            effects: Table::default(),
+            values: Table::filled(Typed::Plain, program.steps.len()),
+            variables: Table::filled(Typed::Plain, program.variables.len()),
+            regions: Table::default(),
+            outside,
+            locals: Vec::new(),
+            channels: HashMap::new(),
+            pool: streams::Pool::new(&mut order),
+            refills: pipelines::Refills::new(program),
+            functions: Table::filled(Default::default(), program.functions.len()),
+            handlers: HashMap::new(),
+            end_flow: EndFlow::default(),
+            clones: clones::Clones::default(),
+            escaped: HashSet::new(),
+            order,
+        }
+    }
+
+    /// A function has an effect of its own. So have a block with something fresh in it and the body of a `for`, as parts
+    /// of the effect around them. A thread's effect is its parent's.
+    fn declare_effects(&mut self) {
+        let program = self.program;
+        let blocks = program.regions.iter().filter_map(|region| region.block);
+        let mut is_separate = Set::default();
+        blocks.chain(program.channels.iter().map(|channel| channel.block)).for_each(|block| is_separate.insert(block));
+        program.steps.ids().filter_map(|step| program.for_body(step)).for_each(|body| is_separate.insert(body));
+        for (id, scope) in program.scopes.entries() {
+            let is_function = scope.kind == ScopeKind::Body && !program.bodies[scope.body].is_thread();
+            let outer = scope.parent.filter(|_| !is_function).map(|parent| self.effects[parent]);
+            self.step = scope.start;
+            let effect = outer.filter(|_| !is_separate.contains(id)).unwrap_or_else(|| self.node());
+            self.effects.push(effect);
+            if let Some(outer) = outer.filter(|&outer| outer != effect) {
+                self.at_most(effect, outer, program.steps[scope.end].range);
+            }
+        }
+    }
+
+    /// The effect of the step being read.
+    fn effect(&self) -> Node {
+        self.effects[self.program.steps[self.step].scope]
+    }
+
+    fn range(&self, step: StepId) -> Range {
+        self.program.steps[step].range
+    }
+
+    fn node(&mut self) -> Node {
+        let item = self.program.bodies[self.program.body_of(self.step)].item;
+        let owner =
+            if let BodyKind::Function(function) = self.program.bodies[item].kind { Some(function) } else { None };
+        self.order.add(self.step, owner)
     }
 
     fn link(&mut self, from: Node, edge: Edge) {
         let nodes = &mut self.order.nodes;
         if let (None, Some(function)) = (nodes[from].owner, nodes[edge.to].owner) {
-            self.entrances[function].push(from);
+            self.functions[function].entrances.push(from);
         }
         nodes[from].edges.push(edge);
     }
@@ -154,11 +184,15 @@ impl Inference<'_> {
         self.link(low, Edge::new(high, range));
     }
 
-    /// Runs `read` with an effect of its own, which is not yet part of any other.
-    fn with_effect<T>(&mut self, effect: Node, read: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = std::mem::replace(&mut self.effect, effect);
-        let result = read(self);
-        self.effect = outer;
-        result
+    /// Whether what belongs at `position` may use what `block` makes. Functions and actors are in the outermost one.
+    fn is_inside(&self, position: StepId, block: ScopeId) -> bool {
+        self.program.scopes[block].contains(position)
+            || (block == self.program.outermost_block() && position > self.program.first_thread().exit())
+    }
+
+    fn signature(&self, function: FunctionId) -> Signature {
+        let body = &self.program.bodies[self.program.functions[function].body];
+        let parameters = body.parameters.iter().map(|&parameter| self.values[parameter].clone()).collect();
+        Signature { parameters, effect: self.effects[body.scope], result: self.values[body.exit()].clone() }
     }
 }

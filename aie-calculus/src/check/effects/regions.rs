@@ -2,52 +2,65 @@
 
 use super::Inference;
 use super::bounds::Local;
-use super::order::Edge;
+use super::order::{Edge, Node};
 use super::typed::Typed;
-use crate::diagnostic::{Step, StepKind};
-use crate::program::RegionId;
-use crate::tokens::Range;
+use crate::core::{RegionId, Type, VariableId};
+use crate::diagnostic::ReasonKind;
+use crate::graph;
+use aie_syntax::ids::Id;
+use aie_syntax::tokens::Range;
 
 impl Inference<'_> {
+    /// A closure above a `new` can be applied to its address, so a region belongs at the start of its block.
     pub fn declare_regions(&mut self) {
         let program = self.program;
-        for region in program.regions_by_content().into_iter().flat_map(|(members, _)| members) {
-            if program.regions[region].block.is_none() {
-                self.regions[region].1 = self.written(&program.regions[region].content);
-                self.stratify_content(region);
+        let start =
+            |region: RegionId| program.scopes[program.regions[region].block.unwrap_or(program.outermost_block())].start;
+        for (id, region) in program.regions.entries() {
+            self.step = start(id);
+            let node = self.node();
+            self.regions.push((node, Typed::Plain));
+            self.locals.extend(region.block.map(|block| Local { node, name: region.name, block }));
+        }
+        for id in
+            graph::grouped(&graph::components(&program.addressed_regions())).concat().into_iter().map(RegionId::new)
+        {
+            let region = &program.regions[id];
+            self.step = start(id);
+            let content = self.fresh(&region.content, region.content_range);
+            self.stratify_content(&content, self.regions[id].0, Range::at(region.name).to(region.content_range), None);
+            self.regions[id].1 = content;
+        }
+    }
+
+    /// Table 9: every region that `content` names lies below `store`, which is declared at `range`.
+    pub fn stratify_content(&mut self, content: &Typed, store: Node, range: Range, reason: Option<ReasonKind>) {
+        for leaf in content.leaves() {
+            if let Typed::Function(arrow) = leaf {
+                self.link(
+                    arrow.effect,
+                    Edge::new(store, range).strict().because(reason.unwrap_or(ReasonKind::HoldsFunction)),
+                );
+                self.stratify_content(&arrow.parameter, store, range, reason);
+                self.stratify_content(&arrow.result, store, range, reason);
+            } else if let Typed::Address(other) = leaf {
+                let edge = Edge::new(store, range).strict().because(reason.unwrap_or(ReasonKind::HoldsAddress));
+                self.link(self.regions[*other].0, edge);
             }
         }
     }
 
-    pub fn declare_fresh_region(&mut self, region: RegionId) {
-        let declaration = &self.program.regions[region];
-        if let Some(block) = declaration.block {
-            let node = self.node(declaration.name);
-            self.regions[region] = (node, self.written(&declaration.content));
-            self.stratify_content(region);
-            self.locals.push(Local { node, name: declaration.name, block, block_effect: self.effect });
+    pub fn infer_new_address(&mut self, variable: VariableId) -> Typed {
+        if let Type::Address(region, _) = self.program.variables[variable].ty {
+            self.variables[variable] = Typed::Address(region);
         }
-    }
-
-    /// Table 9: every region that the content of `region` names is declared below it.
-    fn stratify_content(&mut self, region: RegionId) {
-        let (node, content) = self.regions[region].clone();
-        let declaration = &self.program.regions[region];
-        let range = Range { start: declaration.name, end: declaration.content.range.end };
-        content.walk(&mut |part| {
-            let (lower, kind) = match part {
-                Typed::Function(arrow) => (arrow.effect, StepKind::HoldsFunction),
-                Typed::Address(other) => (self.regions[*other].0, StepKind::HoldsAddress),
-                _ => return,
-            };
-            self.link(lower, Edge::new(node, range).strict().because(Step { kind, range }));
-        });
+        Typed::Plain
     }
 
     /// Puts `region` in the current effect, and gives what it holds.
-    pub fn touch(&mut self, region: RegionId, range: Range) -> Typed {
+    pub fn touch(&mut self, region: RegionId) -> Typed {
         let (node, content) = self.regions[region].clone();
-        self.link(node, Edge::new(self.effect, range).because(Step { kind: StepKind::Uses, range }));
+        self.link(node, Edge::new(self.effect(), self.range(self.step)).because(ReasonKind::Uses));
         content
     }
 }

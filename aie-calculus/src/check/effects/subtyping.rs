@@ -2,7 +2,7 @@
 
 use super::Inference;
 use super::typed::Typed;
-use crate::tokens::Range;
+use aie_syntax::tokens::Range;
 
 impl Inference<'_> {
     /// `found ≤ expected`, for the term at `range`. If their shapes differ, that has been reported.
@@ -34,7 +34,7 @@ impl Inference<'_> {
             }
             (_, Typed::Data) => self.put_into_data(found, range),
             (Typed::Data, _) => self.take_from_data(expected, range),
-            _ => {}
+            (_, _) => {}
         }
     }
 }

@@ -3,110 +3,101 @@
 use super::Inference;
 use super::order::{Edge, Node};
 use super::typed::{Signature, Typed};
-use crate::check::Callable;
-use crate::check::calls::callees_first;
-use crate::diagnostic::{Step, StepKind};
-use crate::program::{Function, FunctionId};
-use crate::term::{Parameter, Term};
-use crate::tokens::Range;
+use crate::check::Calls;
+use crate::core::{FunctionId, StepId};
+use crate::diagnostic::{Reason, ReasonKind};
+use aie_syntax::tokens::Range;
 use std::collections::{HashMap, HashSet};
 
-/// How many steps inside a function are kept for a message.
+/// How many reasons inside a function are kept for a message.
 const LONGEST_EXPLANATION: usize = 8;
 
+#[derive(Clone, Default)]
+pub(super) struct FunctionNodes {
+    instances: Vec<Instance>,
+    /// The nodes outside it that have an edge into it.
+    pub entrances: Vec<Node>,
+    /// For a node of its signature, one that gathers the readers, or the other nodes, from outside that lead there.
+    ///
+    /// A call then needs one edge for them all, and a long chain of calls does not copy each at each link.
+    proxies: HashMap<(Node, bool), Node>,
+}
+
 /// One call of a `fn`.
-pub(super) struct Instance {
+#[derive(Clone)]
+struct Instance {
     range: Range,
     /// The call's copy of each node in the signature.
     copies: HashMap<Node, Node>,
 }
 
 impl Inference<'_> {
-    pub fn written_parameters(&mut self, parameters: &[Parameter]) -> Vec<Typed> {
-        parameters.iter().filter_map(|parameter| parameter.ty.as_ref()).map(|ty| self.written(ty)).collect()
-    }
-
-    pub fn signature(&mut self, function: &Function) -> Signature {
-        Signature {
-            parameters: self.written_parameters(&function.parameters),
-            effect: self.node(function.header.name),
-            result: function.result.as_ref().map_or(Typed::Plain, |result| self.written(result)),
-        }
-    }
-
+    /// Gives each `fn` and handler its type.
     pub fn declare_functions(&mut self) {
-        for (id, function) in self.program.functions.iter().enumerate() {
-            self.owner = Some(id);
-            let signature = self.signature(function);
-            self.functions.push(signature);
+        for function in self.program.functions.iter() {
+            let body = &self.program.bodies[function.body];
+            self.declare_parameters(function.body, &function.parameters);
+            self.values[body.exit()] =
+                function.result.as_ref().map_or(Typed::Plain, |result| self.fresh(result, function.range));
+            function.this.into_iter().for_each(|this| self.variables[this] = Typed::OwnHandle);
         }
-        self.owner = None;
     }
 
-    pub fn define_functions(&mut self) {
-        for (id, function) in self.program.functions.iter().enumerate() {
-            self.owner = Some(id);
-            self.define(function, &self.functions[id].clone());
-        }
-        self.owner = None;
+    pub fn declare_parameters(&mut self, body: crate::core::BodyId, types: &[crate::core::Type]) {
+        let body = &self.program.bodies[body];
+        self.step = body.start;
+        body.parameters.iter().zip(types).for_each(|(&bind, ty)| self.values[bind] = self.fresh(ty, self.range(bind)));
     }
 
-    pub fn bind_parameters(&mut self, parameters: &[Parameter], types: &[Typed]) {
-        parameters.iter().zip(types).for_each(|(Parameter { pattern, .. }, ty)| self.bind(pattern, ty, pattern.range));
-    }
-
-    pub fn define(&mut self, function: &Function, signature: &Signature) {
-        self.bind_parameters(&function.parameters, &signature.parameters);
-        self.with_effect(signature.effect, |inference| inference.body(&function.body, &signature.result));
-    }
-
-    fn instantiate(&mut self, function: FunctionId, range: Range) -> Signature {
-        let mut copies = HashMap::new();
-        let signature = self.functions[function].clone().map(&mut |node| {
+    fn instantiate(&mut self, function: FunctionId) -> Signature {
+        let (Signature { parameters, effect, result }, mut copies) = (self.signature(function), HashMap::new());
+        let mut copy = |node: Node| {
             if self.order.nodes[node].owner.is_none() {
                 return node;
             }
-            let copy = self.node(range.start);
+            let copy = self.node();
             self.order.nodes[copy].is_reader = self.order.nodes[node].is_reader;
             copies.insert(node, copy);
             copy
-        });
-        self.instances[function].push(Instance { range, copies });
+        };
+        let parameters = parameters.iter().map(|parameter| parameter.map(&mut copy)).collect();
+        let signature = Signature { parameters, effect: copy(effect), result: result.map(&mut copy) };
+        let range = self.range(self.step);
+        self.functions[function].instances.push(Instance { range, copies });
         signature
     }
 
-    pub fn pass(&mut self, arguments: &[Term], parameters: &[Typed]) {
-        let parameters = parameters.iter().chain(std::iter::repeat(&Typed::Plain));
-        arguments.iter().zip(parameters).for_each(|(argument, parameter)| _ = self.check(argument, parameter));
+    pub fn pass(&mut self, arguments: &[StepId], parameters: &[Typed]) {
+        arguments.iter().zip(parameters).for_each(|(&argument, parameter)| self.check(argument, parameter));
     }
 
-    pub fn infer_invoke(&mut self, function: FunctionId, arguments: &[Term], range: Range) -> Typed {
-        let signature = self.instantiate(function, range);
+    pub fn infer_call(&mut self, function: FunctionId, arguments: &[StepId]) -> Typed {
+        let signature = self.instantiate(function);
         self.pass(arguments, &signature.parameters);
-        self.at_most(signature.effect, self.effect, range);
+        self.at_most(signature.effect, self.effect(), self.range(self.step));
         signature.result
     }
 
-    pub fn infer_function(&mut self, function: FunctionId, range: Range) -> Typed {
-        let Signature { parameters, effect, result } = self.instantiate(function, range);
+    pub fn infer_function(&mut self, function: FunctionId) -> Typed {
+        let Signature { parameters, effect, result } = self.instantiate(function);
         self.arrow(Typed::of_arguments(parameters), effect, result)
     }
 
     /// Copies each function's constraints to its calls. Recursive functions go round until there
     /// is nothing new, so a recursive call has copies of its own too.
-    pub fn summarise(&mut self, callables: &[Callable]) {
-        for group in callees_first(callables) {
+    pub fn summarise(&mut self, calls: &Calls) {
+        for group in &calls.groups {
             let mut known = HashSet::new();
             loop {
                 let count = known.len();
-                for &function in &group {
+                for &function in group {
                     for (from, edge) in self.summary(function) {
                         if known.insert((function, from, edge.to, edge.is_strict)) {
-                            self.copy_to_calls(function, from, &edge);
+                            self.export(function, from, edge);
                         }
                     }
                 }
-                if known.len() == count || !callables[group[0]].is_recursive {
+                if known.len() == count || !calls.callables[group[0]].is_recursive {
                     break;
                 }
             }
@@ -115,38 +106,48 @@ impl Inference<'_> {
 
     /// One edge for each way through `function` that starts or ends in its signature.
     fn summary(&self, function: FunctionId) -> Vec<(Node, Edge)> {
-        let Some(instance) = self.instances[function].first() else { return Vec::new() };
-        let nodes = &self.order.nodes;
-        let is_inside = |node: Node| nodes[node].owner == Some(function);
-        let mut sources: Vec<Node> = instance.copies.keys().chain(&self.entrances[function]).copied().collect();
+        let FunctionNodes { instances, entrances, .. } = &self.functions[function];
+        let Some(instance) = instances.first() else { return Vec::new() };
+        let is_inside = |node: Node| self.order.nodes[node].owner == Some(function);
+        let mut sources: Vec<Node> = instance.copies.keys().chain(entrances).copied().collect();
         sources.sort_unstable();
         sources.dedup();
         let mut summary = Vec::new();
         for source in sources {
-            let first = nodes[source].edges.iter().filter(|edge| is_inside(source) || is_inside(edge.to));
-            let search = self.order.search(first, |from, _| is_inside(from));
+            let first = self.order.nodes[source].edges.iter().filter(|edge| is_inside(source) || is_inside(edge.to));
+            let search = self.order.search(first.collect(), &|from, _| is_inside(from));
             for &(to, is_strict) in &search.arrivals {
                 if instance.copies.contains_key(&to) || (is_inside(source) && !is_inside(to)) {
-                    let steps =
-                        search.steps_back((to, is_strict)).into_iter().take(LONGEST_EXPLANATION).rev().collect();
-                    summary.push((source, Edge { is_strict, steps: Some(steps), ..Edge::new(to, Range::default()) }));
+                    let reasons =
+                        search.reasons_back((to, is_strict)).into_iter().take(LONGEST_EXPLANATION).rev().collect();
+                    summary.push((source, Edge { is_strict, reasons, ..Edge::new(to, Range::default()) }));
                 }
             }
         }
         summary
     }
 
+    fn export(&mut self, function: FunctionId, from: Node, edge: Edge) {
+        if self.order.nodes[from].owner.is_some() {
+            return self.copy_to_calls(function, from, &edge);
+        }
+        let key = (edge.to, self.order.nodes[from].is_reader);
+        let proxy = self.functions[function].proxies.get(&key).copied().unwrap_or_else(|| {
+            let proxy = self.order.add(self.order.nodes[edge.to].position, None);
+            self.order.nodes[proxy].is_reader = key.1;
+            self.functions[function].proxies.insert(key, proxy);
+            self.copy_to_calls(function, proxy, &Edge::new(edge.to, edge.range));
+            proxy
+        });
+        self.link(from, Edge { to: proxy, ..edge });
+    }
+
     fn copy_to_calls(&mut self, function: FunctionId, from: Node, edge: &Edge) {
-        for index in 0..self.instances[function].len() {
-            let Instance { range, copies } = &self.instances[function][index];
+        for index in 0..self.functions[function].instances.len() {
+            let Instance { range, copies } = &self.functions[function].instances[index];
             let copy = |node| copies.get(&node).copied().unwrap_or(node);
-            let steps = edge
-                .steps
-                .iter()
-                .flat_map(|steps| steps.iter().copied())
-                .chain([Step { kind: StepKind::Calls, range: *range }]);
-            let copied = Edge { to: copy(edge.to), range: *range, steps: Some(steps.collect()), ..edge.clone() };
-            self.link(copy(from), copied);
+            let reasons = [&edge.reasons[..], &[Reason { kind: ReasonKind::Calls, range: *range }]].concat();
+            self.link(copy(from), Edge { to: copy(edge.to), range: *range, reasons, ..*edge });
         }
     }
 }

@@ -1,24 +1,24 @@
 //! The usages of variables: the `Γ` of Table 5, and the rights of streams.
 //!
-//! One backward pass finds, at each point, the variables that are still to be used. That decides
-//! all at once whether an affine variable is used twice, whether a use may move or must clone, and
-//! where a right is released.
+//! [`liveness`] finds, at each step, the variables that are still to be used. That decides whether an affine variable
+//! is used twice and whether a use may move or must clone ([`modes`]), and where a right is released ([`releases`]).
 
-mod control;
-mod disciplines;
-mod failing;
 mod liveness;
-mod threads;
+mod modes;
+mod promotion;
+mod releases;
 
-use super::Shapes;
+pub(super) use promotion::refuse_forgotten_changes;
+
+use super::Calls;
+use crate::core::{Operation, Origin, Program, StepId, Type, Variable, VariableId};
 use crate::diagnostic::Diagnostic;
-use crate::program::{ActorId, Program, VariableId};
-use crate::term::{Term, TermId};
-use crate::tokens::{Range, TokenId};
-use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
+use crate::set::Set;
+use aie_syntax::ids::Table;
+use aie_syntax::tree::EndKind;
 
 /// How often a variable may be used, and what a use does.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Discipline {
     /// Rust data: rustc decides.
     Rust,
@@ -30,115 +30,92 @@ pub enum Discipline {
     Shared,
 }
 
-/// A place where rights can be released.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Point {
-    /// On entering a branch or a body.
-    Before(TermId),
-    /// After a statement, or a term that stands as one.
-    After(TermId),
-    /// In the `else` that an `if` leaves out; in a `join for`, once every thread has started.
-    Otherwise(TermId),
-    /// Before an actor's first message.
-    Start(ActorId),
-}
-
-/// How a thread, a closure, or a Rust closure with `move` takes the variables that it names.
-#[derive(Clone, Debug, Default)]
-pub struct Captures {
-    /// It gets a clone of these, and the others themselves.
-    pub cloned: Vec<VariableId>,
-    /// A branch of a `join` gives these back.
-    pub returned: Vec<VariableId>,
+impl Discipline {
+    /// That of `variable`, by its binding and its type.
+    pub fn of(variable: &Variable) -> Self {
+        match (variable.origin, &variable.ty) {
+            (_, Type::End(EndKind::Sender, _) | Type::Handle(..)) | (Origin::New, _) => Self::Duplicable,
+            (Origin::Opened, ty) if ty.is_data() => Self::Shared,
+            (Origin::Opened, _) => Self::Duplicable,
+            (_, ty) if ty.is_data() && ty.end_kind().is_none() => Self::Rust,
+            (_, _) => Self::Once,
+        }
+    }
 }
 
 /// What becomes of each variable.
-#[derive(Debug, Default)]
 pub struct Ownership {
-    disciplines: Vec<Discipline>,
-    /// Variables that hold, or may hold, a right.
-    releasable: Vec<bool>,
-    /// Rust data that `set`, `get` or `next` works as an end.
-    worked: HashSet<VariableId>,
-    /// Closures that are only ever called by their name, and so need no box; and their variables.
-    direct_closures: HashSet<TermId>,
-    direct_variables: HashSet<VariableId>,
-    cloned_uses: HashSet<TokenId>,
-    captures: HashMap<TermId, Captures>,
-    rust_captures: HashMap<Range, Captures>,
-    releases: HashMap<Point, BTreeSet<VariableId>>,
+    /// The variables that hold, or may hold, a right.
+    releasable: Set<VariableId>,
+    /// The named closures that are only ever called, and hold no right.
+    only_called: Set<VariableId>,
+    /// What is still to be used once each step is over. Of Rust data, only mutable variables are followed.
+    live_after: Table<StepId, Set<VariableId>>,
+    live_before: Table<StepId, Set<VariableId>>,
 }
 
 impl Ownership {
-    /// Leaves all of the `variables` to rustc.
-    pub(super) fn unrestricted(variables: usize) -> Self {
-        Self { disciplines: vec![Discipline::Rust; variables], releasable: vec![false; variables], ..Self::default() }
-    }
-
-    /// How many releases there are, at all points together.
-    pub(super) fn release_count(&self) -> usize {
-        self.releases.values().map(BTreeSet::len).sum()
-    }
-
-    /// How `variable` may be used.
-    pub fn discipline(&self, variable: VariableId) -> Discipline {
-        self.disciplines[variable]
-    }
-
     /// Whether `variable` is dropped as soon as no use of it can be reached.
     pub fn is_releasable(&self, variable: VariableId) -> bool {
-        self.releasable[variable]
+        self.releasable.contains(variable)
     }
 
-    /// Whether the program changes `variable` although it need not say `mut`.
-    pub fn is_changed(&self, variable: VariableId) -> bool {
-        self.releasable[variable] || self.worked.contains(&variable)
+    /// Whether `variable` names a closure that holds no right, and is only ever called by that name.
+    pub fn is_only_called(&self, variable: VariableId) -> bool {
+        self.only_called.contains(variable)
     }
 
-    /// Whether the closure `term` is only ever called by its name.
-    pub fn is_direct_closure(&self, term: &Term) -> bool {
-        self.direct_closures.contains(&term.id)
+    /// Whether what `variable` holds after `step` may still be used. Immutable Rust data is not followed.
+    pub fn is_live_after(&self, variable: VariableId, step: StepId) -> bool {
+        self.live_after[step].contains(variable)
     }
 
-    /// Whether `variable` names such a closure.
-    pub fn is_direct_variable(&self, variable: VariableId) -> bool {
-        self.direct_variables.contains(&variable)
-    }
-
-    /// Whether the use by value of `variable` at `token` takes a clone.
-    pub fn clones(&self, variable: VariableId, token: TokenId) -> bool {
-        self.disciplines[variable] == Discipline::Shared || self.cloned_uses.contains(&token)
-    }
-
-    /// How the thread or closure with this `body` captures.
-    pub fn captures(&self, body: &Term) -> Captures {
-        self.captures.get(&body.id).cloned().unwrap_or_default()
-    }
-
-    /// How the Rust closure or block at `range` captures.
-    pub fn rust_captures(&self, range: Range) -> Captures {
-        self.rust_captures.get(&range).cloned().unwrap_or_default()
-    }
-
-    /// What is released at `point`. Some of it may have been moved away already.
-    pub fn releases(&self, point: Point) -> impl Iterator<Item = VariableId> {
-        self.releases.get(&point).into_iter().flatten().copied()
-    }
-}
-
-pub(super) fn analyse(program: &Program, shapes: &Shapes, diagnostics: &mut Vec<Diagnostic>) -> Ownership {
-    let ownership = disciplines::assign(program, shapes);
-    disciplines::refuse_affine_promotions(program, &ownership, diagnostics);
-    liveness::analyse(program, shapes, ownership, diagnostics)
-}
-
-/// The variables that `term` names and does not bind, each with the first place where it does.
-pub fn free_variables(term: &Term, program: &Program) -> BTreeMap<VariableId, Range> {
-    let mut free = BTreeMap::new();
-    for (variable, range) in term.mentions() {
-        if !term.range.contains(program.variables[variable].name) {
-            free.entry(variable).and_modify(|first: &mut Range| *first = range.min(*first)).or_insert(range);
+    fn find_rights(&mut self, program: &Program, calls: &Calls) {
+        let has_rights = program.variables.iter().any(|it| matches!(it.ty, Type::End(..) | Type::Handle(..)));
+        let mut other_uses = Table::filled(0_isize, program.variables.len());
+        for step in program.steps.ids() {
+            program.mentions(step).into_iter().for_each(|(variable, _)| other_uses[variable] += 1);
+            if let Operation::Apply { callee, .. } = program.steps[step].operation {
+                program.variable_of(callee).into_iter().for_each(|variable| other_uses[variable] -= 1);
+            }
+        }
+        for variable in program.variables.ids() {
+            let holds_nothing = |&body| program.bodies[body].captures.iter().all(|it| !self.is_releasable(it.variable));
+            if other_uses[variable] == 0 && calls.named_closures.get(&variable).is_some_and(holds_nothing) {
+                self.only_called.insert(variable);
+            } else if has_rights && may_hold_right(&program.variables[variable].ty) {
+                self.releasable.insert(variable);
+            }
         }
     }
-    free
+}
+
+fn may_hold_right(ty: &Type) -> bool {
+    match ty {
+        Type::End(..) | Type::Handle(..) | Type::Function(_) => true,
+        Type::Bang(inner) => may_hold_right(inner),
+        Type::Data(_) | Type::Behaviour | Type::Tuple(_) | Type::Address(..) => false,
+    }
+}
+
+/// Also gives each use and capture its mode, and each step its releases.
+pub(super) fn analyse(program: &mut Program, calls: &Calls, diagnostics: &mut Vec<Diagnostic>) -> Ownership {
+    let nothing = || Table::filled(Set::default(), program.steps.len());
+    let (releasable, only_called) = Default::default();
+    let mut ownership = Ownership { releasable, only_called, live_after: nothing(), live_before: nothing() };
+    ownership.find_rights(program, calls);
+    promotion::refuse_affine_variables(program, diagnostics);
+    let mut reported = Set::default();
+    // What a thread must give back depends on the body around it, which comes first.
+    for body in program.bodies.ids() {
+        ownership.find_live_variables(program, body);
+        for clash in ownership.choose_modes(program, body) {
+            if !reported.contains(clash.variable) {
+                reported.insert(clash.variable);
+                diagnostics.push(ownership.used_twice(program, clash));
+            }
+        }
+    }
+    diagnostics.extend(releases::place(program, &ownership, calls));
+    ownership
 }

@@ -1,200 +1,216 @@
 //! Counts the writes and reads of each region: the `R` of Table 5.
+//!
+//! The paper's `R ⊎ R'` is undefined where two uses meet. Here that makes the count `many`, which [`rules`] judges. Of
+//! two branches, the more demanding counts. A use in a closure counts where it is written, called or not.
 
 mod rules;
-mod tally;
 
-use super::calls::callees_first;
-use super::{Callable, Shape, Shapes};
-use crate::diagnostic::{Access, Diagnostic, Repeater};
-use crate::program::{Program, Usage};
-use crate::term::{Arm, Block, StatementKind, Term, TermKind};
-use crate::tokens::Range;
-use std::collections::BTreeMap;
-use std::mem::{replace, take};
-use tally::{Tally, Uses};
+use super::Calls;
+use crate::core::{
+    BodyId, BodyKind, Forward, FunctionId, Operation, Program, RegionId, ScopeId, ScopeKind, Side, StepId, Type, Usage,
+};
+use crate::diagnostic::{Diagnostic, Excess, Repeater};
+use crate::set::Set;
+use aie_syntax::ids::{Id, Table};
+use std::collections::HashMap;
+
+aie_syntax::ids! {
+    /// Something that is counted: the writes of a region, or its reads.
+    struct Counted;
+}
+
+impl Counted {
+    /// Receiving a value that is for one use. As an actor has stored it, this is a read of a volatile region.
+    const RECEIVES: Self = Self(0);
+
+    fn of(region: RegionId, side: Side) -> Self {
+        Self(1 + 2 * region.index() + usize::from(side == Side::Read))
+    }
+
+    fn parts(self) -> Option<(RegionId, Side)> {
+        let number = self.0.checked_sub(1)?;
+        Some((RegionId::new(number / 2), if number % 2 == 0 { Side::Write } else { Side::Read }))
+    }
+}
 
 struct Counter<'a> {
     program: &'a Program,
-    shapes: &'a Shapes,
+    calls: &'a Calls,
     diagnostics: &'a mut Vec<Diagnostic>,
-    /// What a call of each `fn` costs.
-    functions: Vec<Uses>,
-    /// The uses on the way here.
-    uses: Uses,
-    /// The uses on the most demanding way that ended in a jump.
-    jumped: Uses,
-    /// For each region, whether `writer` or `reader` takes a right out of it.
-    gives_ends: Vec<bool>,
-    usages: Vec<Usage>,
+    /// What each step uses: itself, or by the `fn` that it names.
+    uses: Table<StepId, Set<Counted>>,
+    /// The same for each `fn`, but for its own fresh regions.
+    summaries: Table<FunctionId, Set<Counted>>,
+    /// What belongs to a fresh region, which is counted for each run of its `new`.
+    fresh: Set<Counted>,
+    /// What the item being counted can use at all. A `fn` that nobody names uses only its fresh regions.
+    in_play: Set<Counted>,
+    used: Set<Counted>,
+    repeated: Set<Counted>,
+    excesses: HashMap<Counted, Excess>,
+}
+
+/// The uses on some way to a step.
+#[derive(Clone, Default)]
+struct Before {
+    counted: Set<Counted>,
+    steps: Set<StepId>,
 }
 
 /// The usage of each region.
-pub(super) fn count(
-    program: &Program,
-    shapes: &Shapes,
-    callables: &[Callable],
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Vec<Usage> {
-    let regions = program.regions.len();
+pub(super) fn count(program: &Program, calls: &Calls, diagnostics: &mut Vec<Diagnostic>) -> Table<RegionId, Usage> {
     let mut counter = Counter {
         program,
-        shapes,
+        calls,
         diagnostics,
-        functions: vec![Uses::default(); program.functions.len()],
-        uses: Uses::default(),
-        jumped: Uses::default(),
-        gives_ends: vec![false; regions],
-        usages: vec![Usage::default(); regions],
+        uses: Table::filled(Set::default(), program.steps.len()),
+        summaries: Table::filled(Set::default(), program.functions.len()),
+        fresh: select(program, &|region, _| program.regions[region].block.is_some()),
+        in_play: Set::default(),
+        used: Set::default(),
+        repeated: Set::default(),
+        excesses: HashMap::new(),
     };
-    for group in callees_first(callables) {
-        counter.functions(&group, callables[group[0]].is_recursive);
+    counter.find_uses();
+    let (named, all) = (counter.named_functions(), select(program, &|_, _| true));
+    for function in calls.groups.iter().flatten().copied() {
+        counter.in_play = if named.contains(function) { all.clone() } else { counter.fresh.clone() };
+        counter.run(program.functions[function].body, &mut Before::default());
     }
-    let mut total = counter.apart(&program.body);
-    for handler in program.actors.iter().flat_map(|actor| &actor.handlers) {
-        total.add(
-            counter.apart(&handler.function.body).repeated(Repeater::Handler, Range::at(handler.function.header.name)),
-        );
+    counter.in_play = all;
+    counter.run(BodyId::default(), &mut Before::default());
+    program.regions.ids().map(|region| counter.judge(region)).collect()
+}
+
+fn select(program: &Program, is_wanted: &dyn Fn(RegionId, Side) -> bool) -> Set<Counted> {
+    let mut selected = Set::default();
+    for (region, side) in program.regions.ids().flat_map(|region| [(region, Side::Write), (region, Side::Read)]) {
+        is_wanted(region, side).then(|| selected.insert(Counted::of(region, side)));
     }
-    for region in (0..regions).filter(|&region| program.regions[region].block.is_none()) {
-        counter.judge(region, &total.take(region));
-    }
-    counter.usages
+    selected
+}
+
+/// The region that `step` works on, and how.
+fn access(program: &Program, step: StepId) -> Option<(RegionId, Side)> {
+    use Operation::{Read, Take, Write};
+    let operation = &program.steps[step].operation;
+    let (Write { subject, .. } | Read { subject, .. } | Take { subject, .. }) = operation else { return None };
+    let Type::Address(region, _) = program.steps[*subject].ty else { return None };
+    Some((
+        region,
+        if matches!(operation, Write { .. } | Take { side: Side::Write, .. }) { Side::Write } else { Side::Read },
+    ))
 }
 
 impl Counter<'_> {
-    fn functions(&mut self, group: &[usize], is_recursive: bool) {
-        let mut uses = Uses::default();
-        for &function in group {
-            uses.add(self.apart(&self.program.functions[function].body));
+    fn find_uses(&mut self) {
+        let (program, affine) = (self.program, rules::affine(self.program));
+        let has_callbacks = program.has_callbacks();
+        for step in program.steps.ids() {
+            access(program, step)
+                .into_iter()
+                .for_each(|(region, side)| self.uses[step].insert(Counted::of(region, side)));
+            rules::receives(program, step, has_callbacks).then(|| self.uses[step].insert(Counted::RECEIVES));
         }
-        if is_recursive {
-            uses = uses.repeated(Repeater::Recursion, Range::at(self.program.functions[group[0]].header.name));
-        }
-        group.iter().for_each(|&function| self.functions[function] = uses.clone());
-        // Now that its cost is known, a recursive call under `!` can be judged.
-        for &function in group.iter().filter(|_| is_recursive) {
-            self.apart(&self.program.functions[function].body);
-        }
-    }
-
-    /// The uses of `term` alone, on its most demanding path.
-    fn apart(&mut self, term: &Term) -> Uses {
-        self.isolated(|counter| counter.visit(term))
-    }
-
-    fn isolated(&mut self, count: impl FnOnce(&mut Self)) -> Uses {
-        let outer = (take(&mut self.uses), take(&mut self.jumped));
-        count(self);
-        let mut uses = replace(&mut self.uses, outer.0);
-        uses.either(replace(&mut self.jumped, outer.1));
-        uses
-    }
-
-    fn visit(&mut self, term: &Term) {
-        match &term.kind {
-            TermKind::Block(block) => self.block(block),
-            TermKind::Promote(inner) => self.promote(inner, Range::at(term.range.start)),
-            // A use is charged where it is written, whether or not the closure is ever called.
-            TermKind::Closure { .. } | TermKind::Parallel(_) | TermKind::Join(_) | TermKind::Labelled { .. } => {
-                term.children().into_iter().for_each(|part| self.whole(part));
-            }
-            TermKind::If { condition, then, otherwise } => {
-                condition.iter().for_each(|clause| self.whole(&clause.value));
-                self.branches([Some(&**then), otherwise.as_deref()]);
-            }
-            TermKind::Match { scrutinee, arms } => {
-                self.visit(scrutinee);
-                arms.iter().for_each(|arm| self.guard(arm));
-                self.branches(arms.iter().map(|arm| Some(&arm.body)));
-            }
-            TermKind::For { source, body, .. } => {
-                self.visit(source);
-                self.repeat(&[body], term);
-            }
-            TermKind::While { .. } => self.repeat(&term.children(), term),
-            // An operand may be skipped, as after `&&`, so a jump in it does not end the path.
-            TermKind::Rust { .. } => term.children().into_iter().for_each(|operand| self.whole(operand)),
-            _ => {
-                term.children().into_iter().for_each(|part| self.visit(part));
-                self.action(term);
+        for group in &self.calls.groups {
+            let steps = || group.iter().flat_map(|&function| program.extent(program.functions[function].body).steps());
+            // A recursive call costs nothing more, but under `!` it is judged once more with all that the group uses.
+            for _ in 0..=usize::from(self.calls.callables[group[0]].is_recursive) {
+                let mut summary = Set::default();
+                steps().for_each(|step| _ = summary.add(self.charge(step, &affine)));
+                group.iter().for_each(|&function| self.summaries[function] = summary.without(&self.fresh));
             }
         }
+        program.extent(BodyId::default()).steps().for_each(|step| _ = self.charge(step, &affine));
     }
 
-    /// Counts a term after which the path goes on, whatever jumps are in it.
-    fn whole(&mut self, term: &Term) {
-        let uses = self.apart(term);
-        self.uses.add(uses);
+    /// Adds to `step` the uses of the `fn` that it names, and judges them if it stands under a `!`.
+    fn charge(&mut self, step: StepId, affine: &Set<Counted>) -> &Set<Counted> {
+        if let Some(function) = self.program.steps[step].operation.function() {
+            self.uses[step] = self.summaries[function].clone();
+        }
+        self.promote(step, affine);
+        &self.uses[step]
     }
 
-    fn action(&mut self, term: &Term) {
-        match &term.kind {
-            TermKind::Write { address, .. } => self.access(address, Access::Write, term),
-            TermKind::Get(address) => self.access(address, Access::Read, term),
-            TermKind::TakeEnd { writes, address } => {
-                self.access(address, if *writes { Access::Write } else { Access::Read }, term)
+    /// The handlers, and the functions that they or the first thread name, directly or not.
+    fn named_functions(&self) -> Set<FunctionId> {
+        let (program, mut named) = (self.program, Set::default());
+        let mut rest = vec![BodyId::default()];
+        for &handler in program.actors.iter().flat_map(|actor| &actor.handlers) {
+            rest.push(program.functions[handler].body);
+            named.insert(handler);
+        }
+        while let Some(body) = rest.pop() {
+            for function in program.extent(body).steps().filter_map(|step| program.steps[step].operation.function()) {
+                rest.extend((!named.contains(function)).then_some(program.functions[function].body));
+                named.insert(function);
             }
-            TermKind::Invoke { function, .. } | TermKind::Function(function) => {
-                self.uses.add(self.functions[*function].charged_at(term.range));
+        }
+        named
+    }
+
+    /// Counts `body`, which is reached after `before`, and adds all its uses to that.
+    fn run(&mut self, body: BodyId, before: &mut Before) {
+        self.program.forward(body, self, before.clone());
+        for step in self.program.extent(body).steps() {
+            if !self.uses[step].is_empty() {
+                before.counted.add(&self.uses[step]);
+                before.steps.insert(step);
             }
-            TermKind::Return(_) | TermKind::Break { .. } | TermKind::Continue { .. } => {
-                self.jumped.either(take(&mut self.uses))
-            }
-            _ => {}
         }
     }
 
-    fn access(&mut self, address: &Term, access: Access, term: &Term) {
-        if let Shape::Address(region) = *self.shapes.of(address) {
-            self.gives_ends[region] |= matches!(term.kind, TermKind::TakeEnd { .. });
-            self.uses.add(Uses(BTreeMap::from([((region, access), Tally { first: term.range, excess: None })])));
-        }
+    /// What makes `step` run again, and the scope of that unless it is a whole item.
+    fn repeater(&self, step: StepId) -> Option<(Repeater, Option<ScopeId>)> {
+        let program = self.program;
+        let name = |function: FunctionId| program.functions[function].header.name;
+        program.enclosing(program.steps[step].scope).find_map(|scope| {
+            match (program.scopes[scope].kind, program.bodies[program.scopes[scope].body].kind) {
+                (ScopeKind::Loop(keyword), _) => Some((Repeater::Loop(keyword), Some(scope))),
+                (ScopeKind::Retries(bar), _) => Some((Repeater::Alternatives(bar), Some(scope))),
+                (ScopeKind::Promotion(bang), _) => Some((Repeater::Promotion(bang), Some(scope))),
+                (ScopeKind::Body, BodyKind::Handler(_, handler)) => Some((Repeater::Handler(name(handler)), None)),
+                (ScopeKind::Body, BodyKind::Function(function)) if self.calls.callables[function].is_recursive => {
+                    Some((Repeater::Recursion(name(function)), None))
+                }
+                (_, _) => None,
+            }
+        })
     }
 
-    fn branches<'t>(&mut self, branches: impl IntoIterator<Item = Option<&'t Term>>) {
-        let before = self.uses.clone();
-        let mut after = Uses::default();
-        let mut branches = branches.into_iter().peekable();
-        if branches.peek().is_none() {
+    /// Whether `counted` is of a fresh region that is made inside `scope`, which is a whole item if there is none.
+    fn is_made_in(&self, counted: Counted, scope: Option<ScopeId>) -> bool {
+        let block = counted.parts().and_then(|(region, _)| self.program.regions[region].block);
+        block.is_some_and(|block| scope.is_none_or(|scope| block > scope))
+    }
+}
+
+impl Forward<Before> for Counter<'_> {
+    fn visit(&mut self, step: StepId, before: &mut Before) {
+        if let Some(inner) = self.program.steps[step].operation.inner_body() {
+            return self.run(inner, before);
+        }
+        if self.uses[step].is_empty() {
             return;
         }
-        for branch in branches {
-            branch.into_iter().for_each(|branch| self.visit(branch));
-            after.either(replace(&mut self.uses, before.clone()));
-        }
-        self.uses = after;
-    }
-
-    fn guard(&mut self, arm: &Arm) {
-        let uses = self.isolated(|counter| arm.guard.iter().for_each(|clause| counter.whole(&clause.value)));
-        match arm.alternatives(self.program) {
-            Some(bar) => self.uses.add(uses.repeated(Repeater::Alternatives, Range::at(bar))),
-            None => self.uses.add(uses),
-        }
-    }
-
-    fn repeat(&mut self, parts: &[&Term], repetition: &Term) {
-        let turn = self.isolated(|counter| parts.iter().for_each(|part| counter.whole(part)));
-        self.uses.add(turn.repeated(Repeater::Loop, Range::at(repetition.range.start)));
-    }
-
-    fn block(&mut self, block: &Block) {
-        for statement in &block.statements {
-            match &statement.kind {
-                StatementKind::Spawn(thread) => self.whole(thread),
-                StatementKind::Let { value, otherwise: Some(otherwise), .. } => {
-                    value.iter().for_each(|value| self.visit(value));
-                    self.branches([Some(&**otherwise), None]);
-                }
-                _ => statement.terms().into_iter().for_each(|term| self.visit(term)),
+        let (uses, repeater) = (self.uses[step].intersection(&self.in_play), self.repeater(step));
+        let suspects = if repeater.is_some() { uses.clone() } else { uses.intersection(&before.counted) };
+        for counted in suspects.without(&self.repeated).members() {
+            let earlier = before.steps.members().into_iter().find(|&earlier| self.uses[earlier].contains(counted));
+            let again = repeater.filter(|&(_, scope)| !self.is_made_in(counted, scope)).map(|(cause, _)| cause);
+            if let Some(cause) = again.or(earlier.map(|earlier| Repeater::Earlier(self.program.steps[earlier].range))) {
+                self.repeated.insert(counted);
+                self.excesses.insert(counted, Excess { at: self.program.steps[step].range, cause });
             }
         }
-        block.tail.iter().for_each(|tail| self.visit(tail));
-        // A fresh region is counted per run of its `new`.
-        for region in block.fresh_regions(self.program) {
-            let mut uses = self.uses.take(region);
-            uses.either(self.jumped.take(region));
-            self.judge(region, &uses);
-        }
+        self.used.add(&uses);
+        before.counted.add(&uses);
+        before.steps.insert(step);
+    }
+
+    fn merge(&mut self, before: &mut Before, other: Before) {
+        before.counted.add(&other.counted);
+        before.steps.add(&other.steps);
     }
 }

@@ -1,15 +1,16 @@
 //! `[affine]`, `[promotion]`, `[usage]` and `[race]`: something happens too often.
 
 use super::{Text, Writer, text};
-use crate::diagnostic::{Access, Excess, Held, Problem, Repeater};
-use crate::syntax::EndKind;
-use crate::tokens::Range;
+use crate::core::Side;
+use crate::diagnostic::{Affine, Excess, Held, OverDeclaredUsage, Promotion, Race, Repeater};
+use aie_syntax::tokens::{Range, TokenId};
+use aie_syntax::tree::EndKind;
 
 const MANY_WRITERS: &str =
     "give each writer a stream of its own, or use a mailbox, `new m: mailbox A;`, which takes any number";
 const MANY_READERS: &str = "let one thread read, and pass the values on through a stream for each of the others";
 
-impl Access {
+impl Side {
     fn noun(self) -> &'static str {
         if self == Self::Write { "write" } else { "read" }
     }
@@ -20,73 +21,42 @@ impl Access {
 }
 
 impl Writer<'_> {
-    pub fn variables(&self, problem: &Problem) -> Option<Text> {
-        Some(match problem {
-            Problem::UsedTwice { name, held, first } => self.used_twice(name, *held, *first),
-            Problem::EndTakenTwice { region, access, first, excess } => {
-                let title =
-                    text(format!("{} gives out an end, so it has one {} only", self.code(*region), access.noun()));
-                self.excess(title, *access, *first, *excess)
+    pub fn affine(&self, problem: &Affine) -> Text {
+        match *problem {
+            Affine::UsedTwice { name, held, first, is_repeated } => {
+                self.used_twice(self.tokens.spelling(name), held, first, is_repeated)
+            }
+            Affine::EndTakenTwice { region, side, excess } => {
+                let title = text(format!("{} gives out an end, so it has one {} only", self.name(region), side.noun()));
+                self.excess(title, side, excess)
                     .help("for several values use a stream, and for several writers a mailbox")
             }
-            Problem::PromotesAffineVariable { binding, bang, is_right } => {
-                let title = text(format!(
-                    "{} can be used only once, but the `!` at {} would duplicate it",
-                    self.this(),
-                    self.place(*bang)
-                ))
-                .note(format!("it is bound at {}", self.place(*binding)));
-                if *is_right {
-                    title.help("write a `fn` with a `Writer` or a `Reader` as its parameter, or use a mailbox")
-                } else {
-                    title.help(format!(
-                        "bind it with `let !{} = !…;`, or pass it as a parameter",
-                        self.tokens.excerpt(self.range)
-                    ))
-                }
-            }
-            Problem::PromotesVolatileRegion { region, access, bang } => {
-                text(format!("{} is volatile, so it cannot be {} under `!`", self.code(*region), access.participle()))
-                    .note(format!("the `!` at {} would duplicate this {}", self.place(*bang), access.noun()))
-                    .help("do it outside the `!`, or make the region `persistent`")
-            }
-            Problem::PromotesLimitedRegion { region, access, declared, attribute } => text(format!(
-                "{} has usage {declared}, so it cannot be {} under `!`",
-                self.code(*region),
-                access.participle()
-            ))
-            .note(format!("the usage is declared at {}", self.place(*attribute)))
-            .help(if *access == Access::Write {
-                "write it outside the `!`"
-            } else {
-                "declare `many` reads, or read it outside the `!`"
-            }),
-            _ => return None,
-        })
+        }
     }
 
-    fn used_twice(&self, name: &str, held: Held, first: Range) -> Text {
-        let title = match held {
-            Held::Right { writes: true } => {
-                format!("`{name}` has one writer at a time, and the right to write is no longer here")
+    fn used_twice(&self, name: &str, held: Held, first: Range, is_repeated: bool) -> Text {
+        let first = self.place(first.start);
+        let (title, note) = match held {
+            Held::Right(side) => {
+                let (verb, agent) = (side.noun(), if side == Side::Write { "writer" } else { "reader" });
+                (
+                    format!("`{name}` has one {agent} at a time, and the right to {verb} is no longer here"),
+                    format!("a thread, a closure or an end takes it at {first}"),
+                )
             }
-            Held::Right { writes: false } => {
-                format!("`{name}` has one reader at a time, and the right to read is no longer here")
-            }
-            Held::Mutable => format!("`{name}` is mutable, and is used after it moved into a thread or a closure"),
-            _ => format!("`{name}` is used twice, but it can be used only once"),
+            Held::Mutable => (
+                format!("`{name}` is mutable, and is used after it moved into a thread or a closure"),
+                format!("it moves at {first}"),
+            ),
+            Held::End(_) | Held::Function | Held::Bang | Held::Address | Held::Other => (
+                format!("`{name}` is used twice, but it can be used only once"),
+                format!("the first use is at {first}"),
+            ),
         };
-        let note = match held {
-            _ if first.start >= self.range.start => {
-                format!("an earlier turn of the loop, or an earlier message, uses it up at {}", self.place(first))
-            }
-            Held::Right { .. } => format!("a thread, a closure or an end takes it at {}", self.place(first)),
-            Held::Mutable => format!("it moves at {}", self.place(first)),
-            _ => format!("the first use is at {}", self.place(first)),
-        };
-        text(title).note(note).help(match held {
-            Held::Right { writes: true } | Held::End(EndKind::Writer | EndKind::Sender) => MANY_WRITERS.to_owned(),
-            Held::Right { writes: false } | Held::End(EndKind::Reader) => MANY_READERS.to_owned(),
+        let earlier = format!("an earlier turn of the loop, or an earlier message, uses it up at {first}");
+        text(title).note(if is_repeated { earlier } else { note }).help(match held {
+            Held::Right(Side::Write) | Held::End(EndKind::Writer | EndKind::Sender) => MANY_WRITERS.to_owned(),
+            Held::Right(Side::Read) | Held::End(EndKind::Reader) => MANY_READERS.to_owned(),
             Held::End(EndKind::Promise | EndKind::Pending) => {
                 "it carries one value; for several, use a stream".to_owned()
             }
@@ -104,70 +74,93 @@ impl Writer<'_> {
         })
     }
 
-    pub fn regions(&self, problem: &Problem) -> Option<Text> {
-        Some(match problem {
-            Problem::OverDeclaredUsage { region, access, declared, attribute, first, excess } => {
-                let how = if excess.is_some() { " more than once" } else { "" };
-                let title = text(format!(
-                    "{} is {}{how}, but its usage is {declared}",
-                    self.code(*region),
-                    access.participle()
-                ));
-                let title = match excess {
-                    Some(excess) => self.excess(title, *access, *first, *excess),
-                    None => title,
-                };
-                title.help(format!("raise the usage at {}, or remove it to have it inferred", self.place(*attribute)))
+    pub fn promotion(&self, problem: &Promotion) -> Text {
+        let this = self.this();
+        match *problem {
+            Promotion::AffineVariable { binding, bang, is_right } => {
+                let bind =
+                    format!("bind it with `let !{} = !…;`, or pass it as a parameter", self.tokens.excerpt(self.range));
+                let pass = "write a `fn` with a `Writer` or a `Reader` as its parameter, or use a mailbox";
+                text(format!("{this} can be used only once, but the `!` at {} would duplicate it", self.place(bang)))
+                    .note(format!("it is bound at {}", self.place(binding)))
+                    .help(if is_right { pass } else { &bind })
             }
-            Problem::Race { region, is_fresh, access, first, excess } => {
-                self.race(*region, *is_fresh, *access, *first, *excess)
+            Promotion::VolatileRegion { region, side, bang } => {
+                text(format!("{} is volatile, so it cannot be {} under `!`", self.name(region), side.participle()))
+                    .note(format!("the `!` at {} would duplicate this {}", self.place(bang), side.noun()))
+                    .help("do it outside the `!`, or make the region `persistent`")
             }
-            Problem::UnlimitedUsage => text("with usage [many, many], what a read gets may depend on the schedule")
-                .help("declare at most one write, or accept that with `#[allow(nondeterminism)]` on the region"),
-            Problem::VolatileWithManyReads { region, attribute } => text(format!(
-                "{} is volatile and allows many reads, which would compete for the value written here",
-                self.code(*region)
-            ))
-            .note(format!("the usage is declared at {}", self.place(*attribute)))
-            .help("declare `#[usage(1, 1)]`, or make the region `persistent`"),
-            _ => return None,
-        })
+            Promotion::LimitedRegion { region, side, declared, attribute } => {
+                let read = "declare `many` reads, or read it outside the `!`";
+                let (region, participle) = (self.name(region), side.participle());
+                text(format!("{region} has usage {declared}, so it cannot be {participle} under `!`"))
+                    .note(format!("the usage is declared at {}", self.place(attribute.start)))
+                    .help(if side == Side::Write { "write it outside the `!`" } else { read })
+            }
+            Promotion::ReceivedValue { bang } => {
+                text(format!("{this} receives something that is for one use, so it cannot stand under `!`"))
+                    .note(format!("the `!` at {} could duplicate it", self.place(bang)))
+                    .help("do it outside the `!`, or have a duplicable value sent, of a type `!A`")
+            }
+            Promotion::ChangedCapture { closure } => {
+                text(format!("{this} is changed in a closure under `!`, where each call has a copy of its own"))
+                    .note(format!("the closure at {} would forget the change", self.place(closure.start)))
+                    .help("pass the value in and give it back, or keep it in an actor")
+            }
+        }
     }
 
-    fn race(&self, region: Range, is_fresh: bool, access: Access, first: Range, excess: Excess) -> Text {
-        let name = if is_fresh { self.code(region) } else { format!("region {}", self.code(region)) };
-        let (title, help) = match access {
-            Access::Write => (
+    pub fn usage(&self, problem: &OverDeclaredUsage) -> Text {
+        let OverDeclaredUsage { region, side, declared, attribute, excess } = *problem;
+        let how = if excess.is_some() { " more than once" } else { "" };
+        let title = text(format!("{} is {}{how}, but its usage is {declared}", self.name(region), side.participle()));
+        let title = excess.into_iter().fold(title, |title, excess| self.excess(title, side, excess));
+        title.help(format!("raise the usage at {}, or remove it to have it inferred", self.place(attribute.start)))
+    }
+
+    pub fn race(&self, problem: &Race) -> Text {
+        match *problem {
+            Race::Inferred { region, is_fresh, side, excess } => self.inferred_race(region, is_fresh, side, excess),
+            Race::UnlimitedUsage => text("with usage [many, many], what a read gets may depend on the schedule")
+                .help("declare at most one write, or accept that with `#[allow(nondeterminism)]` on the region"),
+            Race::VolatileWithManyReads { region, attribute } => text(format!(
+                "{} is volatile and allows many reads, which would compete for the value written here",
+                self.name(region)
+            ))
+            .note(format!("the usage is declared at {}", self.place(attribute.start)))
+            .help("declare `#[usage(1, 1)]`, or make the region `persistent`"),
+        }
+    }
+
+    fn inferred_race(&self, region: TokenId, is_fresh: bool, side: Side, excess: Excess) -> Text {
+        let name = if is_fresh { self.name(region) } else { format!("region {}", self.name(region)) };
+        let (title, help) = match side {
+            Side::Write => (
                 format!("{name} is written more than once, so what a read gets may depend on the schedule"),
                 "give each write an address of its own, `new x: A;`, or use a `stream` (one writer) or a `mailbox` (many)",
             ),
-            Access::Read => (
+            Side::Read => (
                 format!("{name} is read more than once, but a read takes the one value away"),
                 "read it once and keep the value, or make it `persistent !A` so that every read gets a clone",
             ),
         };
-        self.excess(text(title), access, first, excess)
+        self.excess(text(title), side, excess)
             .help(help)
             .help("to accept the race, put `#[allow(nondeterminism)]` before the declaration")
     }
 
-    fn excess(&self, text: Text, access: Access, first: Range, excess: Excess) -> Text {
-        let noun = access.noun();
-        text.note(match excess.repeater {
-            None if first == excess.at => format!("this {noun} is charged more than once"),
-            None => format!("the other {noun} is {}", self.cite(first)),
-            Some((Repeater::Alternatives, range)) => {
-                format!(
-                    "a guard runs for each alternative of the pattern at {}, which repeats this {noun}",
-                    self.place(range)
-                )
-            }
-            Some((Repeater::Loop, range)) => format!("the loop at {} repeats this {noun}", self.place(range)),
-            Some((Repeater::Promotion, range)) => format!("the `!` at {} duplicates this {noun}", self.place(range)),
-            Some((Repeater::Recursion, range)) => format!("{} is recursive, and repeats this {noun}", self.cite(range)),
-            Some((Repeater::Handler, range)) => {
-                format!("handler {} repeats this {noun} for each message", self.cite(range))
-            }
+    fn excess(&self, text: Text, side: Side, excess: Excess) -> Text {
+        let (noun, cite) = (side.noun(), |token| self.cite(Range::at(token)));
+        text.note(match excess.cause {
+            Repeater::Earlier(first) => format!("the other {noun} is {}", self.cite(first)),
+            Repeater::Alternatives(bar) => format!(
+                "a guard runs for each alternative of the pattern at {}, which repeats this {noun}",
+                self.place(bar)
+            ),
+            Repeater::Loop(keyword) => format!("the loop at {} repeats this {noun}", self.place(keyword)),
+            Repeater::Promotion(bang) => format!("the `!` at {} duplicates this {noun}", self.place(bang)),
+            Repeater::Recursion(name) => format!("{} is recursive, and repeats this {noun}", cite(name)),
+            Repeater::Handler(name) => format!("handler {} repeats this {noun} for each message", cite(name)),
         })
     }
 }

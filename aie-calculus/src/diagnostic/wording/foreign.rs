@@ -2,7 +2,7 @@
 
 use super::{Writer, text};
 use crate::diagnostic::Class;
-use crate::tokens::{Range, Tokens};
+use aie_syntax::tokens::{Range, Tokens};
 
 /// Why an actor of another macro may be refused.
 #[derive(Clone, Debug)]
@@ -16,7 +16,8 @@ pub struct Refusals {
 }
 
 impl Refusals {
-    pub(crate) fn new(range: Range, tokens: &Tokens) -> Self {
+    /// The words for the actor whose path is at `range`.
+    pub fn new(range: Range, tokens: &Tokens) -> Self {
         let actor = Writer { tokens, range }.this();
         let races = text(format!("actor {actor} is declared with `allow(nondeterminism)`"))
             .help("to accept that, start this macro with `#![allow(nondeterminism)]`");

@@ -10,26 +10,28 @@ mod waits;
 pub use foreign::Refusals;
 pub(super) use waits::deadlock;
 
-use super::{Class, Diagnostic};
-use crate::tokens::{Range, Tokens};
+use super::{Diagnostic, Problem};
+use aie_syntax::tokens::{Range, TokenId, Tokens};
 use std::fmt::{self, Display};
 
 pub(super) fn word(diagnostic: &Diagnostic, tokens: &Tokens) -> String {
     let writer = Writer { tokens, range: diagnostic.range };
-    let problem = &diagnostic.problem;
-    let text = match problem.class() {
-        Class::Syntax => writer.syntax(problem),
-        Class::Scope => writer.scope(problem),
-        Class::Limit => writer.limit(problem),
-        Class::Type => writer.types(problem),
-        Class::Affine | Class::Promotion => writer.variables(problem),
-        Class::Usage | Class::Race => writer.regions(problem),
-        Class::Termination | Class::Deadlock => writer.order(problem),
+    let text = match &diagnostic.problem {
+        Problem::Syntax(problem) => writer.syntax(problem),
+        Problem::Scope(problem) => writer.scope(problem),
+        Problem::Type(problem) => writer.types(problem),
+        Problem::Affine(problem) => writer.affine(problem),
+        Problem::Promotion(problem) => writer.promotion(problem),
+        Problem::Usage(problem) => writer.usage(problem),
+        Problem::Race(problem) => writer.race(problem),
+        Problem::Termination(problem) => writer.termination(problem),
+        Problem::Deadlock(_) => order::waits_for_this(),
+        Problem::Limit(problem) => syntax::limit(problem),
     };
-    text.map_or_else(|| format!("{problem:?}"), |text| text.to_string())
+    text.to_string()
 }
 
-/// Words one diagnostic. Each method words the problems of its classes, and gives `None` for others.
+/// Words one diagnostic.
 struct Writer<'a> {
     tokens: &'a Tokens,
     range: Range,
@@ -41,20 +43,25 @@ impl Writer<'_> {
         format!("`{}`", self.tokens.excerpt(range))
     }
 
+    /// The name at `token`, in backticks.
+    fn name(&self, token: TokenId) -> String {
+        self.code(Range::at(token))
+    }
+
     /// The tokens that are blamed, in backticks.
     fn this(&self) -> String {
         self.code(self.range)
     }
 
     /// `line:column`
-    fn place(&self, range: Range) -> String {
-        let (line, column) = self.tokens.position(range.start);
+    fn place(&self, token: TokenId) -> String {
+        let (line, column) = self.tokens.position(token);
         format!("{line}:{column}")
     }
 
     /// The source at `range`, and where that is.
     fn cite(&self, range: Range) -> String {
-        format!("{} at {}", self.code(range), self.place(range))
+        format!("{} at {}", self.code(range), self.place(range.start))
     }
 }
 

@@ -1,8 +1,8 @@
 //! `[termination]` and `[deadlock]`: something may go on, or wait, for ever.
 
 use super::{Text, Writer, text};
-use crate::diagnostic::{Problem, Step, StepKind};
-use crate::tokens::Range;
+use crate::diagnostic::{Reason, ReasonKind, Termination};
+use aie_syntax::tokens::Range;
 
 const OPT_OUT: &str = "to accept a program that may not end, start it with `#![allow(divergence)]`";
 
@@ -10,54 +10,61 @@ const OPT_OUT: &str = "to accept a program that may not end, start it with `#![a
 const LONGEST_CYCLE: usize = 24;
 
 impl Writer<'_> {
-    pub fn order(&self, problem: &Problem) -> Option<Text> {
-        Some(match problem {
-            Problem::Cycle { steps } => self.cycle(steps).help(OPT_OUT),
-            Problem::EndlessRange => text("this range has no end").help("give it one, as in `0..n`").help(OPT_OUT),
-            Problem::LoopWithoutMeasure { stream: Some(stream) } => {
+    pub fn termination(&self, problem: &Termination) -> Text {
+        match problem {
+            Termination::Cycle(steps) => self.cycle(steps).help(OPT_OUT),
+            Termination::EndlessRange => text("this range has no end").help("give it one, as in `0..n`").help(OPT_OUT),
+            Termination::LoopWithoutMeasure { stream: Some(stream) } => {
                 text("nothing shows that this loop ends").help(format!(
                     "drain the stream with `for value in {} {{ … }}`, which ends when it closes",
                     self.tokens.excerpt(*stream)
                 ))
             }
-            Problem::LoopWithoutMeasure { .. } => text("nothing shows that this loop ends")
+            Termination::LoopWithoutMeasure { .. } => text("nothing shows that this loop ends")
                 .help("use `for`, or put `#[decreases(e)]` before it, with an unsigned `e` that falls at each turn")
                 .help(OPT_OUT),
-            Problem::RecursionWithoutMeasure { call } => {
+            Termination::RecursionWithoutMeasure { call } => {
                 text(format!("{} is recursive, and nothing shows that it ends", self.this()))
                     .note(format!("the recursive call is {}", self.cite(*call)))
                     .help("put `#[decreases(e)]` before it, with an unsigned `e` that falls at each call")
                     .help(OPT_OUT)
             }
-            Problem::WaitsForThis => text(
-                "this handler waits for its own actor, which takes no message until the handler ends",
-            )
-            .help(
-                "do the work here or in a `fn`, post to a handler without a result, or wait in a thread: `spawn { … }`",
-            ),
-            _ => return None,
-        })
+        }
     }
 
-    fn cycle(&self, steps: &[Step]) -> Text {
+    fn cycle(&self, steps: &[Reason]) -> Text {
         let has = |kind| steps.iter().any(|step| step.kind == kind);
         let (title, help) = match steps.first().map(|step| step.kind) {
-            Some(StepKind::Drains) => (
+            Some(ReasonKind::Drains) => (
                 "this loop can feed the stream that it drains, and so may never end".to_owned(),
                 "bound one loop on the cycle: `for _ in 0..n { … get(s) … }`",
             ),
-            Some(StepKind::Handles) => (
+            Some(ReasonKind::Handles) => (
                 format!("handler {} can cause a message to itself, and so may never end", self.this()),
                 "drive the repetition from a `for` loop outside the handlers",
             ),
-            Some(StepKind::HoldsFunction | StepKind::HoldsAddress) => (
+            Some(ReasonKind::HoldsFunction | ReasonKind::HoldsAddress) => (
                 format!(
                     "what {} holds can reach {0} again, so a stored function could call itself for ever",
-                    self.code(Range::at(self.range.start))
+                    self.name(self.range.start)
                 ),
                 "a stored function may use only regions below its own: split the region in two",
             ),
-            _ => (
+            Some(ReasonKind::Replies) => (
+                format!("a function that handler {} gives out can call it again, and so may never end", self.this()),
+                "the functions in a reply may use only other handlers, which do not lead back to this one",
+            ),
+            Some(
+                ReasonKind::Names(_)
+                | ReasonKind::Uses
+                | ReasonKind::Calls
+                | ReasonKind::Writes
+                | ReasonKind::Posts
+                | ReasonKind::IntoData
+                | ReasonKind::OutOfData
+                | ReasonKind::Given,
+            )
+            | None => (
                 "an actor of another macro could feed a stream that it drains".to_owned(),
                 "do not give it both ends of a cycle",
             ),
@@ -66,7 +73,7 @@ impl Writer<'_> {
         if steps.len() > LONGEST_CYCLE {
             text = text.note(format!("and {} more steps", steps.len() - LONGEST_CYCLE));
         }
-        if has(StepKind::OutOfData) {
+        if has(ReasonKind::OutOfData) {
             text = text.help(
                 "an end that comes out of Rust data may be any that went in: pass it directly, or write its type",
             );
@@ -74,21 +81,27 @@ impl Writer<'_> {
         text.help(help)
     }
 
-    fn step(&self, Step { kind, range }: Step) -> String {
+    fn step(&self, Reason { kind, range }: Reason) -> String {
         let (cited, region) = (self.cite(range), self.cite(Range::at(range.start)));
         match kind {
-            StepKind::HoldsFunction => format!("{region} holds a function"),
-            StepKind::HoldsAddress => format!("{region} holds an address of the next region"),
-            StepKind::Names(name) => format!("{cited} has an effect on {}", self.code(Range::at(name))),
-            StepKind::Uses => format!("which runs {cited}"),
-            StepKind::Calls => format!("through the call {cited}"),
-            StepKind::Drains => format!("{cited} runs for each value"),
-            StepKind::Writes => format!("which writes with {cited}"),
-            StepKind::Handles => format!("handler {cited} runs for each message"),
-            StepKind::Posts => format!("which sends {cited}"),
-            StepKind::IntoData => format!("an end or a handle goes into Rust data with {cited}"),
-            StepKind::OutOfData => format!("an end or a handle comes out of Rust data with {cited}"),
-            StepKind::Given => format!("an actor of another macro is given {cited}, and may use it"),
+            ReasonKind::HoldsFunction => format!("{region} holds a function"),
+            ReasonKind::HoldsAddress => format!("{region} holds an address of the next region"),
+            ReasonKind::Replies => format!("handler {cited} replies with a function or an address"),
+            ReasonKind::Names(name) => format!("{cited} has an effect on {}", self.name(name)),
+            ReasonKind::Uses => format!("which runs {cited}"),
+            ReasonKind::Calls => format!("through the call {cited}"),
+            ReasonKind::Drains => format!("{cited} runs for each value"),
+            ReasonKind::Writes => format!("which writes with {cited}"),
+            ReasonKind::Handles => format!("handler {cited} runs for each message"),
+            ReasonKind::Posts => format!("which sends {cited}"),
+            ReasonKind::IntoData => format!("an end or a handle goes into Rust data with {cited}"),
+            ReasonKind::OutOfData => format!("an end or a handle comes out of Rust data with {cited}"),
+            ReasonKind::Given => format!("an actor of another macro is given {cited}, and may use it"),
         }
     }
+}
+
+pub(super) fn waits_for_this() -> Text {
+    text("this handler waits for its own actor, which takes no message until the handler ends")
+        .help("do the work here or in a `fn`, post to a handler without a result, or wait in a thread: `spawn { … }`")
 }

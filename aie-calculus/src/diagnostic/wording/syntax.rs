@@ -1,120 +1,120 @@
 //! `[syntax]`, `[scope]` and `[limit]`.
 
 use super::{Text, Writer, text};
-use crate::diagnostic::{Problem, Special};
+use crate::diagnostic::{Limit, Scoping, Special, Syntax};
 use crate::limits;
+use aie_syntax::tokens::Range;
 
 impl Writer<'_> {
-    pub fn syntax(&self, problem: &Problem) -> Option<Text> {
-        Some(match problem {
-            Problem::Expected(what) => text(format!("expected {what}, found {}", self.found())),
-            Problem::ExpectedToken(token) => text(format!("expected `{token}`, found {}", self.found())),
-            Problem::MissingSemicolon => text(format!("expected `;` after {}", self.this())).help("end the statement with `;`"),
-            Problem::MisplacedAttribute => text("this attribute does not belong here")
+    pub fn syntax(&self, problem: &Syntax) -> Text {
+        match problem {
+            Syntax::Expected(what) => text(format!("expected {what}, found {}", self.found())),
+            Syntax::ExpectedToken(token) => text(format!("expected `{token}`, found {}", self.found())),
+            Syntax::MissingSemicolon => text(format!("expected `;` after {}", self.this())).help("end the statement with `;`"),
+            Syntax::MisplacedAttribute => text("this attribute does not belong here")
                 .note("a region takes `usage` and `allow(nondeterminism)`, a stream `capacity`, and a mailbox or an actor's `new` `allow(nondeterminism)`")
-                .note("`while`, `loop` and a `fn` outside an actor take `decreases`; `cfg` goes before the macro")
+                .note("`while`, `loop` and a `fn` outside an actor take `decreases`; a statement takes the `allow` that its warning names")
                 .help("to allow something in the whole program, start it with `#![allow(…)]`"),
-            Problem::UnknownProgramAttribute => text(format!("{} is not an attribute of a program", self.this()))
+            Syntax::UnknownProgramAttribute => text(format!("{} is not an attribute of a program", self.this()))
                 .help("a program may start with `#![local]`, and `#![allow(…)]` of `nondeterminism`, `divergence` and `deadlock`"),
-            Problem::LateProgramAttribute => text("an attribute with `#!` is about the whole program").help("move it to the top of the macro"),
-            Problem::NotAUsage => text("this is not one of the seven usages")
+            Syntax::LateProgramAttribute => text("an attribute with `#!` is about the whole program").help("move it to the top of the macro"),
+            Syntax::ConditionalDeclaration => text("`cfg` cannot take away a declaration of the calculus, which the checker relies on")
+                .help("put it on the statements that use this, on a block around them all, or before the macro"),
+            Syntax::NotAUsage => text("this is not one of the seven usages")
                 .help("write `#[usage(writes, reads)]` with `0`, `1` or `many` for each; `many` writes need `many` reads"),
-            Problem::ZeroCapacity => text("a stream must be able to hold a value").help("the least capacity is 1"),
-            Problem::LateRegion => text("regions are declared first")
+            Syntax::ZeroCapacity => text("a stream must be able to hold a value").help("the least capacity is 1"),
+            Syntax::LateRegion => text("regions are declared first")
                 .help("move this to the top of the macro, or make an address with a region of its own: `new x: A;`"),
-            Problem::NestedActor => text(format!("actor {} is declared inside a block", self.this())).help("move it to the outermost level of the macro"),
-            Problem::NotAHandler => text("an actor holds only handlers").help("write `fn name(…) { … }`; its state goes in its parameters"),
-            Problem::GenericHandler => text("a handler cannot be generic").help("move the parameter to the actor: `actor Name<T>(…)`"),
-            Problem::SelfParameter => text("a `fn` of a program has no `self`").help("remove it: a handler names its actor's parameters directly"),
-            Problem::UntypedParameter => text(format!("parameter {} needs a type", self.this())).help("write it as `name: Type`"),
-            Problem::WrongOperands(special) => text(format!("`{}` is written `{}`", special.name(), form(*special)))
+            Syntax::NestedActor => text(format!("actor {} is declared inside a block", self.this())).help("move it to the outermost level of the macro"),
+            Syntax::NotAHandler => text("an actor holds only handlers").help("write `fn name(…) { … }`; its state goes in its parameters"),
+            Syntax::GenericHandler => text("a handler cannot be generic").help("move the parameter to the actor: `actor Name<T>(…)`"),
+            Syntax::SelfParameter => text("a `fn` of a program has no `self`").help("remove it: a handler names its actor's parameters directly"),
+            Syntax::UntypedParameter => text(format!("parameter {} needs a type", self.this())).help("write it as `name: Type`"),
+            Syntax::WrongOperands(special) => text(format!("`{}` is written `{}`", special.name(), form(*special)))
                 .help(format!("to call a Rust function of that name, write `rust {{ {}(…) }}` or give its path", special.name())),
-            Problem::StoreOutOfPlace => text("a store may stand only among the program's first threads, under nothing but `|` and `new`")
+            Syntax::StoreOutOfPlace => text("a store may stand only among the program's first threads, under nothing but `|` and `new`")
                 .help("to write while running, use `set` or `pset`"),
-            Problem::StoreOfComputation => text("a store holds a value, and this is a computation").help("use `set` or `pset`, which evaluate it first"),
-            Problem::SpawnedClosure => text("a thread is written as the term that it runs, not as a closure or an `async` block")
+            Syntax::StoreOfComputation => text("a store holds a value, and this is a computation").help("use `set` or `pset`, which evaluate it first"),
+            Syntax::SpawnedClosure => text("a thread is written as the term that it runs, not as a closure or an `async` block")
                 .help("write only the block, `{ … }`: it captures by move, and may `.await`"),
-            Problem::SpawnAsValue => text("`spawn` is a statement, and gives no handle")
+            Syntax::SpawnAsValue => text("`spawn` is a statement, and gives no handle")
                 .help("get a thread's value with `join(M, N)`, or have it write an address: `new x: A; spawn set(x, M);`"),
-            Problem::AwaitedTerm => text("this waits by itself, and gives no future").help("remove `.await`"),
-            Problem::TermsInAsyncMacro => text(format!("`{}!` takes futures, and its operands here would run one after another before it", self.tokens.excerpt(self.range)))
+            Syntax::AwaitedTerm => text("this waits by itself, and gives no future").help("remove `.await`"),
+            Syntax::TermsInAsyncMacro => text(format!("`{}!` takes futures, and its operands here would run one after another before it", self.tokens.excerpt(self.range)))
                 .help("run terms in parallel with `join(M, N)`; for the first of several values, let them post to one mailbox"),
-            Problem::ActorWithoutNew => text(format!("actor {} is started by `new`", self.this())).help(format!("write `new name = {}(…);`", self.tokens.excerpt(self.range))),
-            Problem::SelfInActor => text("there is no `self` in a `fn` or an actor of a program")
+            Syntax::OperationInUnparsedMacro { name } => text(format!("{} belongs to the program, and the checker cannot tell when `{}!` would run it", self.this(), self.tokens.spelling(*name)))
+                .help(format!("move it out of `{}!`: before the macro with a `let`, or after it, on the macro's value", self.tokens.spelling(*name))),
+            Syntax::ConditionalOperationInMacro { name } => text(format!("{} may be skipped here, but an operation in the arguments of `{}!` runs before that macro", self.this(), self.tokens.spelling(*name)))
+                .help("move it out of the macro: bind the whole argument with a `let` first"),
+            Syntax::ActorWithoutNew => text(format!("actor {} is started by `new`", self.this())).help(format!("write `new name = {}(…);`", self.tokens.excerpt(self.range))),
+            Syntax::SelfInActor => text("there is no `self` in a `fn` or an actor of a program")
                 .help("a handler names its actor's parameters directly, and `this` is the actor's own handle"),
-            Problem::WithinWithoutRead => text("`within` waits for a `get`, a `next` or an actor's call, and this is none")
+            Syntax::WithinWithoutRead => text("`within` waits for a `get`, a `next` or an actor's call, and this is none")
                 .help("run this in a thread that writes an address, and wait for that; for I/O there is `tokio::time::timeout`"),
-            _ => return None,
-        })
+        }
     }
 
     fn found(&self) -> String {
         if self.tokens.spelling(self.range.start).is_empty() { "the end".to_owned() } else { self.this() }
     }
 
-    pub fn scope(&self, problem: &Problem) -> Option<Text> {
+    pub fn scope(&self, problem: &Scoping) -> Text {
         let name = self.tokens.excerpt(self.range);
-        Some(match problem {
-            Problem::UnknownRegion => text(format!("there is no region `{name}`"))
+        match problem {
+            Scoping::UnknownRegion => text(format!("there is no region `{name}`"))
                 .help(format!("declare it at the top of the macro: `region {name}: Type;`")),
-            Problem::UnknownAddress { similar } => {
-                text(format!("there is no address `{name}`")).help(format!("did you mean {}?", self.cite(*similar)))
-            }
-            Problem::DeclaredTwice { first } => text(format!("`{name}` is declared twice"))
+            Scoping::UnknownAddress { similar } => text(format!("there is no address `{name}`"))
+                .help(format!("did you mean {}?", self.cite(Range::at(*similar)))),
+            Scoping::DeclaredTwice { first } => text(format!("`{name}` is declared twice"))
                 .note(format!("first at {}", self.place(*first)))
                 .help("rename one of them"),
-            Problem::CapturedByItem { name } => {
-                text(format!("`{name}` is from outside this `fn` or actor, which captures nothing"))
+            Scoping::CapturedByItem { name } => {
+                text(format!("{} is from outside this `fn` or actor, which captures nothing", self.name(*name)))
                     .help("pass it as a parameter (a stream goes as `writer(s)` or `reader(s)`), or use a closure")
             }
-            Problem::AssignsOutside => {
+            Scoping::AssignsOutside => {
                 text(format!("`{name}` is declared outside the macro, so this would change only the program's copy"))
                     .help(format!("write `let mut {name} = {name};` inside, and make it part of the program's value"))
             }
-            Problem::JumpWithoutTarget { would_cross: true } => {
+            Scoping::JumpWithoutTarget { would_cross: true } => {
                 text(format!("`{name}` cannot leave a thread or a closure"))
                     .help("`return` ends the nearest thread or closure")
             }
-            Problem::JumpWithoutTarget { .. } => text(format!("there is no loop for this `{name}` in the program"))
+            Scoping::JumpWithoutTarget { .. } => text(format!("there is no loop for this `{name}` in the program"))
                 .help("`return` ends the nearest thread or function"),
-            Problem::Escapes { address } => {
-                text(format!("the type of this names {} outside the block of its `new`", self.code(*address)))
-                    .note(format!("{} has a region of its own, which ends with that block", self.cite(*address)))
+            Scoping::Escapes { address } => {
+                text(format!("the type of this names {} outside the block of its `new`", self.name(*address)))
+                    .note(format!(
+                        "{} has a region of its own, which ends with that block",
+                        self.cite(Range::at(*address))
+                    ))
                     .help("move the `new` further out, or pass `writer(…)` or `reader(…)` of it instead")
             }
-            _ => return None,
-        })
+        }
     }
+}
 
-    pub fn limit(&self, problem: &Problem) -> Option<Text> {
-        Some(match problem {
-            Problem::TooDeep => text(format!("this is nested more than {} deep", limits::NESTING))
-                .help("name inner parts with `let`, or move them into a `fn`"),
-            Problem::TypeTooLarge => text(format!(
-                "the type of this has more than {} parts, or nests more than {} deep",
-                limits::TYPE_SIZE,
-                limits::NESTING
-            ))
-            .help("split it into several values, or keep the data in a Rust `struct` or `Vec`"),
-            Problem::ChainTooLong => text(format!(
-                "more than {} operators or calls follow each other here",
-                limits::CHAIN
-            ))
+pub(super) fn limit(problem: &Limit) -> Text {
+    match problem {
+        Limit::Nesting => text(format!("this is nested more than {} deep", limits::NESTING))
+            .help("name inner parts with `let`, or move them into a `fn`"),
+        Limit::TypeSize => text(format!(
+            "the type of this has more than {} parts, or nests more than {} deep",
+            limits::TYPE_SIZE,
+            limits::NESTING
+        ))
+        .help("split it into several values, or keep the data in a Rust `struct` or `Vec`"),
+        Limit::Chain => text(format!("more than {} operators or calls follow each other here", limits::CHAIN))
             .help("name parts of the chain with `let`, or use a loop: `for` with `spawn` starts any number of threads"),
-            Problem::TooManyWaits => {
-                text(format!("what starts here has more than {} reads, writes and calls", limits::WAITS))
-                    .help("move groups of them into `fn`s or other actors, or repeat them with `for` or `join for`")
-            }
-            Problem::TooManyReleases => {
-                text(format!("this program closes streams and ends in more than {} places", limits::RELEASES))
-                    .help("each branch closes those that it does not use: declare them nearer their uses, or keep ends in a `Vec`")
-            }
-            Problem::TooManyStatements => {
-                text(format!("one thread or function has more than {} statements", limits::STATEMENTS))
-                    .help("move groups of them into `fn`s, or repeat them with a loop")
-            }
-            _ => return None,
-        })
+        Limit::Waits => text(format!("what starts here has more than {} reads, writes and calls", limits::WAITS))
+            .help("move groups of them into `fn`s or other actors, or repeat them with `for` or `join for`"),
+        Limit::Releases => text(format!(
+            "this program closes streams and ends in more than {} places",
+            limits::RELEASES
+        ))
+        .help("each branch closes those that it does not use: declare them nearer their uses, or keep ends in a `Vec`"),
+        Limit::Statements => text(format!("one thread or function has more than {} statements", limits::STATEMENTS))
+            .help("move groups of them into `fn`s, or repeat them with a loop"),
     }
 }
 

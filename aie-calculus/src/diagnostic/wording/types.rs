@@ -1,93 +1,95 @@
 //! `[type]`.
 
 use super::{Text, Writer, text};
-use crate::diagnostic::{Effect, Mismatch, Problem, Special};
-use crate::tokens::Range;
+use crate::diagnostic::{Effect, Mismatch, Special, Typing};
+use aie_syntax::tokens::{Range, TokenId};
+use aie_syntax::tree::EndKind;
 
 const RUST_NOT: &str = "in a term, `!` makes a duplicable value; for Rust's operator, write";
+const PLAIN_FUNCTIONS: &str =
+    "Rust can have a closure or a `fn` only if it has no operation, `.await`, `while`, `loop` or recursion";
 const RUST_OR: &str = "`|` runs threads here; for Rust's operator, write `rust { a | b }`";
 
 impl Writer<'_> {
-    pub fn types(&self, problem: &Problem) -> Option<Text> {
-        let this = self.this();
-        Some(match problem {
-            Problem::Mismatch { found, expected, why } => {
+    pub fn types(&self, problem: &Typing) -> Text {
+        let (this, name) = (self.this(), self.tokens.excerpt(self.range));
+        match problem {
+            Typing::Mismatch { found, expected, why } => {
                 self.way_out(text(format!("expected {}, found {}", ty(expected), ty(found))), *why)
             }
-            Problem::NotAFunction { found, why } => {
+            Typing::NotAFunction { found, why } => {
                 self.way_out(text(format!("{this} is called, but it is {}, not a function", ty(found))), *why)
             }
-            Problem::InfiniteType => text("this would need a type that contains itself")
+            Typing::InfiniteType => text("this would need a type that contains itself")
                 .help("a function cannot take or give itself; for recursion, write a `fn`"),
-            Problem::BehaviourAsValue => text("this is a `Behaviour`: it gives no value, and nothing can follow it")
+            Typing::BehaviourAsValue => text("this is a `Behaviour`: it gives no value, and nothing can follow it")
                 .help("to start threads and go on, write `spawn M;`, and to wait for them, `join(M, N)`")
                 .help(RUST_OR),
-            Problem::BehaviourAsValueType => text("`Behaviour` is not the type of a value")
+            Typing::BehaviourAsValueType => text("`Behaviour` is not the type of a value")
                 .help("only a function's result can have it; pass a function, `() -o Behaviour`"),
-            Problem::PersistentWithoutBang => {
+            Typing::PersistentWithoutBang => {
                 text("each read of a persistent region duplicates its value, so it must hold a `!` type")
                     .help(format!("write `!({})`", self.tokens.excerpt(self.range)))
             }
-            Problem::ContentContainsItself { regions } => text("this type contains itself through `Reg`")
+            Typing::ContentContainsItself { regions } => text("this type contains itself through `Reg`")
                 .note(format!("it goes round through {}", self.list(regions)))
                 .help("let one of them hold an address of some other region"),
-            Problem::CalculusTypeInRust => text("a Rust type cannot hold a function or an address of the program")
+            Typing::CalculusTypeInRust => text("a Rust type cannot hold a function or an address of the program")
                 .help("keep them in a tuple, or hold ends: `Promise`, `Pending`, `Writer`, `Reader`, `Sender`"),
-            Problem::RegionNotInferred => text(format!("nothing tells which region {this} is in"))
+            Typing::RegionNotInferred => text(format!("nothing tells which region {this} is in"))
                 .help("write its type where it is bound, as in `|x: Reg<r>|`"),
-            Problem::WrongSubject { operation, found } => text(format!(
+            Typing::WrongSubject { operation, found } => text(format!(
                 "`{}` cannot work on {this}, which is {}",
                 operation.name(),
                 ty(found)
             ))
             .help(format!("`{}` takes {}", operation.name(), subject(*operation))),
-            Problem::WrongKindOfWrite { write, region } => self.wrong_write(*write, *region),
-            Problem::EffectNotAllowed { effect, arrow, cause } => self.effect(*effect, *arrow, *cause),
-            Problem::SpawnWithValue { found } => {
+            Typing::WrongKindOfWrite { write, region } => self.wrong_write(*write, *region),
+            Typing::EffectNotAllowed { effect, arrow, cause } => self.effect(*effect, *arrow, *cause),
+            Typing::SpawnWithValue { found } => {
                 text(format!("nothing would receive the value of this thread, which is {}", ty(found)))
                     .help("end its block with `;`, or get the value with `join(…)` or through an address")
             }
-            Problem::ArgumentCount { callee, expected, found } => text(format!(
+            Typing::ArgumentCount { callee, expected, found } => text(format!(
                 "{} takes {expected} argument{}, not {found}",
-                self.code(*callee),
+                self.name(*callee),
                 if *expected == 1 { "" } else { "s" }
             ))
             .note(format!("it is declared at {}", self.place(*callee))),
-            _ => return self.boundary(problem),
-        })
-    }
-
-    /// Mistakes at the edge between the program and Rust.
-    fn boundary(&self, problem: &Problem) -> Option<Text> {
-        let (this, name) = (self.this(), self.tokens.excerpt(self.range));
-        Some(match problem {
-            Problem::NamedInsideRust => text(format!("{this} belongs to the program, and this is inside a Rust closure, block or item, where everything is Rust"))
+            Typing::NamedInsideRust => text(format!("{this} belongs to the program, and this is inside a Rust closure, block or item, where everything is Rust"))
                 .note("Rust could run it any number of times, or never, and the checker could not count that")
                 .help("use a `for` loop, `spawn { … }`, or a closure of the program: one without `move`, outside any Rust call"),
-            Problem::NamedInsideMacro => text(format!("this macro would use {this} where the checker cannot see it")).help("pass it to the macro as an argument"),
-            Problem::FunctionHandedToRust => text(format!("{this} is a function of the program, and cannot be handed to Rust"))
-                .help("call it in a `for` loop, or declare it outside the macro if it is plain Rust"),
-            Problem::ActorCalledInsideRust => text("an actor cannot be called inside a Rust closure or block, where everything is Rust")
+            Typing::NamedInsideMacro => text(format!("this macro would use {this} where the checker cannot see it")).help("pass it to the macro as an argument"),
+            Typing::FunctionHandedToRust => text(format!("{this} uses the calculus, and so cannot be handed to Rust"))
+                .note(PLAIN_FUNCTIONS)
+                .help("call it in a `for` loop"),
+            Typing::ActorCalledInsideRust => text("an actor cannot be called inside a Rust closure or block, where everything is Rust")
                 .help("use a `for` loop, `spawn { … }`, or a closure of the program"),
-            Problem::ChannelAsValue => text(format!("{this} has two rights, and is not a value")).help(format!("take one out: `writer({name})` or `reader({name})`")),
-            Problem::MethodOnAddress { address } => {
-                let address = self.tokens.excerpt(*address);
-                text(format!("`{address}` is an address or an end, and has no method {this}"))
-                    .help(format!("write with `set({address}, value)`; read with `get({address})`, `next({address})` or `for value in {address}`"))
-                    .note("a stream closes by itself after its last `set`")
-            }
-            Problem::NotDrainable { found } => text(format!("`for` cannot drain {this}, which is {}", ty(found))).help("it drains a stream, a mailbox or a `Reader`"),
-            Problem::EndOfCalculusType { found } => text(format!("an end carries only Rust data, and {this} holds {}", ty(found))).help("use the address by its name"),
-            Problem::ExportsCalculusType => text("an actor at module level takes and gives only Rust data, ends and handles")
+            Typing::ChannelAsValue => text(format!("{this} has two rights, and is not a value")).help(format!("take one out: `writer({name})` or `reader({name})`")),
+            Typing::MethodOnAddress { address, end } => self.method(*address, *end),
+            Typing::NotDrainable { found } => text(format!("`for` cannot drain {this}, which is {}", ty(found))).help("it drains a stream, a mailbox or a `Reader`"),
+            Typing::EndOfCalculusType { found } => text(format!("an end carries only Rust data, and {this} holds {}", ty(found))).help("use the address by its name"),
+            Typing::ExportsCalculusType => text("an actor at module level takes and gives only Rust data, ends and handles")
                 .help("declare the actor inside the program that uses it"),
-            Problem::UnknownHandler { actor, handlers } if handlers.is_empty() => text(format!("actor {} has no handlers", self.code(*actor))).help(format!("add `fn {name}(…) {{ … }}`")),
-            Problem::UnknownHandler { actor, handlers } => text(format!("actor {} has no handler {this}", self.code(*actor))).help(format!("it has {}", self.list(handlers))),
-            _ => return None,
-        })
+            Typing::UnknownHandler { actor, handlers } if handlers.is_empty() => text(format!("actor {} has no handlers", self.name(*actor))).help(format!("add `fn {name}(…) {{ … }}`")),
+            Typing::UnknownHandler { actor, handlers } => text(format!("actor {} has no handler {this}", self.name(*actor))).help(format!("it has {}", self.list(handlers))),
+        }
     }
 
-    fn list(&self, names: &[Range]) -> String {
-        names.iter().take(12).map(|name| self.code(*name)).collect::<Vec<_>>().join(", ")
+    fn method(&self, address: Range, end: Option<EndKind>) -> Text {
+        let address = self.tokens.excerpt(address);
+        let text = text(format!("`{address}` is an address or an end, and has no method {}", self.this()))
+            .help(format!("write with `set({address}, value)`; read with `get({address})`, `next({address})` or `for value in {address}`"));
+        match end.map(EndKind::name) {
+            Some(name) => text.help(format!(
+                "in a program, `{name}` means `aie::{name}`; for another type of that name, write its path"
+            )),
+            None => text.note("a stream closes by itself after its last `set`"),
+        }
+    }
+
+    fn list(&self, names: &[TokenId]) -> String {
+        names.iter().take(12).map(|name| self.name(*name)).collect::<Vec<_>>().join(", ")
     }
 
     fn way_out(&self, text: Text, why: Mismatch) -> Text {
@@ -102,8 +104,8 @@ impl Writer<'_> {
             Mismatch::NotPromoted => text.help("make it duplicable by writing `!` before it"),
             Mismatch::Behaviour => text.help("to start threads and go on, write `spawn M;`").help(RUST_OR),
             Mismatch::FunctionAsData => text
-                .note("a function of the program cannot be handed to Rust")
-                .help("for a Rust closure, write `rust { |x| … }`"),
+                .note(PLAIN_FUNCTIONS)
+                .help("call it in a `for` loop; for a closure in which everything is Rust, write `move |x| …`"),
             Mismatch::AddressAsData => text
                 .note("an address cannot be handed to Rust")
                 .help("read it with `get(…)`, or pass `writer(…)` or `reader(…)` of it"),
@@ -115,22 +117,23 @@ impl Writer<'_> {
         }
     }
 
-    fn wrong_write(&self, write: Special, region: Range) -> Text {
-        let is_persistent = matches!(write, Special::Set | Special::Store);
-        let other = Special::write(is_persistent, matches!(write, Special::Store | Special::Pstore));
-        let kind = if is_persistent { "persistent" } else { "volatile" };
-        text(format!("`{}` cannot write {}, which is {kind}", write.name(), self.code(region)))
+    fn wrong_write(&self, write: Special, region: TokenId) -> Text {
+        let (kind, other) = match write.name().strip_prefix('p') {
+            Some(volatile) => ("volatile", volatile.to_owned()),
+            None => ("persistent", format!("p{}", write.name())),
+        };
+        text(format!("`{}` cannot write {}, which is {kind}", write.name(), self.name(region)))
             .note(format!("it is declared at {}", self.place(region)))
-            .help(format!("use `{}`", other.name()))
+            .help(format!("use `{other}`"))
     }
 
     fn effect(&self, effect: Effect, arrow: Range, cause: Range) -> Text {
         let (what, help) = match effect {
             Effect::Region(region) => (
-                format!("uses region {}", self.code(region)),
-                format!("add {} to the braces, or write", self.code(region)),
+                format!("uses region {}", self.name(region)),
+                format!("add {} to the braces, or write", self.name(region)),
             ),
-            Effect::Fresh(address) => (format!("uses {}", self.code(address)), "write".to_owned()),
+            Effect::Fresh(address) => (format!("uses {}", self.name(address)), "write".to_owned()),
             Effect::Outside => ("posts, calls an actor or works an end".to_owned(), "write".to_owned()),
         };
         text(format!("a function here {what}, and its type does not allow that"))
@@ -153,6 +156,7 @@ fn subject(operation: Special) -> &'static str {
         Special::Writer | Special::Reader => {
             "a stream, a mailbox, or a volatile address with a region of its own: `new x: A;`"
         }
-        _ => "an address of a volatile region",
+        Special::Store => "an address of a volatile region",
+        Special::Join | Special::Pause | Special::Elapsed | Special::Within => "no address",
     }
 }

@@ -2,7 +2,7 @@
 
 use super::{Writer, text};
 use crate::diagnostic::Wait;
-use crate::tokens::{Range, Tokens};
+use aie_syntax::tokens::{Range, Tokens};
 
 /// How many waits of a chain are shown.
 const LONGEST_CHAIN: usize = 12;

@@ -1,93 +1,168 @@
-//! Branches, loops, jumps and patterns.
+//! Branches, loops and jumps.
 
 use super::{Exit, Translated, Translator};
 use crate::language::code::{Failure, Label, Operation, Read, Slot};
 use crate::language::value::Primitive;
-use crate::source::number;
-use aie_calculus::program::VariableId;
-use aie_calculus::syntax::PatternKind;
-use aie_calculus::term::{Clause, Parameter, Pattern, Term, TermKind};
+use aie_syntax::tokens::TokenId;
+use aie_syntax::tree::{Arm, Expr, ExprKind, Operator, Pattern, PatternKind};
 
 impl Translator<'_> {
-    pub(super) fn control(&mut self, term: &Term) -> Translated {
-        match &term.kind {
-            TermKind::If { condition, then, otherwise } => self.with_exit(|translator, exit| {
-                translator.arm(None, condition, then, exit)?;
-                translator.optional(otherwise.as_deref())
+    pub(super) fn control(&mut self, expr: &Expr) -> Translated {
+        match &expr.kind {
+            ExprKind::If { condition, then, otherwise } => self.choose(
+                |translator, refused| translator.condition(condition, refused),
+                |translator| translator.term(then),
+                otherwise.as_deref(),
+            ),
+            ExprKind::Match { scrutinee, arms } => self.releasing(|translator| {
+                translator.with_exit(|translator, exit| translator.arms(scrutinee, arms, exit))
             }),
-            TermKind::Match { scrutinee, arms } => self.with_exit(|translator, exit| {
-                let value = translator.term(scrutinee)?;
-                arms.iter()
-                    .try_for_each(|arm| translator.arm(Some((&arm.pattern, value)), &arm.guard, &arm.body, exit))?;
-                // Some arm matches, so no path leads on from here.
-                let unit = translator.unit();
-                Ok(translator.emit(Operation::Return, &[unit]))
-            }),
-            TermKind::For { joins: false, pattern, source, body, .. } => self.breakable(term, |translator| {
-                let refilled = source.as_variable().filter(|variable| assigns(body, *variable));
-                let source = translator.term(source)?;
-                translator.for_each(source, Read::Next, |translator, item, _| {
-                    let turned = translator.label();
-                    translator.turns.insert(term.id, turned);
-                    translator.pattern(pattern, item, turned)?;
-                    translator.term(body)?;
-                    translator.place(turned);
-                    if let Some(variable) = refilled {
-                        translator.update(source, Primitive::Follow, &[source, variable]);
-                    }
-                    Ok(())
-                })
-            }),
-            TermKind::For { joins: true, pattern, source, body, .. } => {
-                let (source, results, values) = (self.term(source)?, self.unit(), self.unit());
-                self.for_each(source, Read::Next, |translator, item, turn| {
-                    translator.pattern(pattern, item, turn)?;
-                    let result = translator.branch(body)?;
-                    translator.update(results, Primitive::Push, &[results, result]);
-                    Ok(())
-                })?;
-                self.for_each(results, Read::Next, |translator, result, _| {
-                    let value = translator.emit(Operation::Read(Read::Branch), &[result]);
-                    translator.update(values, Primitive::Push, &[values, value]);
-                    Ok(())
-                })?;
-                Ok(values)
+            ExprKind::For { joins: false, label, pattern, source, body } => {
+                self.for_loop(*label, pattern, source, body)
             }
-            TermKind::While { measure, condition, body, .. } => self.breakable(term, |translator| {
-                let (bound, turn, done) = (translator.number(u64::MAX), translator.label(), translator.label());
-                translator.turns.insert(term.id, turn);
-                translator.place(turn);
-                translator.condition(condition, done)?;
-                if let Some(measure) = measure {
-                    let measure = translator.decreased(measure, bound)?;
-                    translator.assign(bound, measure);
-                }
-                translator.term(body)?;
-                translator.emit(Operation::Jump(turn), &[]);
-                translator.place(done);
-                Ok(translator.unit())
-            }),
-            TermKind::Labelled { body, .. } => self.breakable(term, |translator| translator.term(body)),
-            TermKind::Break { target, value, .. } => {
+            ExprKind::For { joins: true, pattern, source, body, .. } => self.join_for(pattern, source, body),
+            ExprKind::While { .. } => self.while_loop(expr, None),
+            ExprKind::Break { label, value } => {
                 let value = self.optional(value.as_deref())?;
-                Ok(self.leave(self.exits[target], value))
+                self.target(expr, *label).map(|(exit, _)| self.leave(exit, value))
             }
-            TermKind::Continue { target, .. } if self.turns.contains_key(target) => {
-                Ok(self.emit(Operation::Jump(self.turns[target]), &[]))
-            }
-            TermKind::Return(value) => {
-                let value = self.optional(value.as_deref())?;
-                Ok(self.leave(self.way_out.expect("every body has a way out"), value))
-            }
-            _ => self.unsupported(term.range),
+            ExprKind::Continue { label } => match self.target(expr, *label)? {
+                (_, Some(turn)) => Ok(self.emit(Operation::Jump(turn), &[])),
+                (_, None) => self.unsupported(expr.range),
+            },
+            ExprKind::Return(value) => self.leave_body(value.as_deref()),
+            _ => self.rust(expr),
         }
     }
 
-    fn breakable(&mut self, term: &Term, inside: impl FnOnce(&mut Self) -> Translated) -> Translated {
-        self.with_exit(|translator, exit| {
-            translator.exits.insert(term.id, exit);
-            inside(translator)
+    /// Runs `then`, unless `test` jumps to the label that it is given.
+    pub(super) fn choose(
+        &mut self,
+        test: impl FnOnce(&mut Self, Label) -> Translated<()>,
+        then: impl FnOnce(&mut Self) -> Translated,
+        otherwise: Option<&Expr>,
+    ) -> Translated {
+        self.releasing(|translator| {
+            translator.with_exit(|translator, exit| {
+                let refused = translator.label();
+                test(translator, refused)?;
+                let value = then(translator)?;
+                translator.leave(exit, value);
+                translator.place(refused);
+                translator.optional(otherwise)
+            })
         })
+    }
+
+    pub(super) fn leave_body(&mut self, value: Option<&Expr>) -> Translated {
+        let value = self.optional(value)?;
+        Ok(self.leave(self.frame.way_out.expect("every body has a way out"), value))
+    }
+
+    fn target(&self, jump: &Expr, label: Option<TokenId>) -> Translated<(Exit, Option<Label>)> {
+        let mut targets = self.frame.targets.iter().rev();
+        let found =
+            targets.find(|(name, _, turn)| label.map_or(turn.is_some(), |label| self.names.meaning(label) == *name));
+        found.map_or_else(|| self.unsupported(jump.range), |&(_, exit, turn)| Ok((exit, turn)))
+    }
+
+    /// Translates what `break` can leave. In a loop, `continue` goes to `turn`.
+    pub(super) fn breakable(
+        &mut self,
+        label: Option<TokenId>,
+        turn: Option<Label>,
+        inside: impl FnOnce(&mut Self) -> Translated,
+    ) -> Translated {
+        self.releasing(|translator| {
+            translator.with_exit(|translator, exit| {
+                translator.frame.targets.push((label.and_then(|label| translator.names.meaning(label)), exit, turn));
+                let value = inside(translator);
+                translator.frame.targets.pop();
+                value
+            })
+        })
+    }
+
+    /// A guard is tried for each alternative of its pattern.
+    fn arms(&mut self, scrutinee: &Expr, arms: &[Arm], exit: Exit) -> Translated {
+        let (value, place) = (self.term(scrutinee)?, self.as_place(scrutinee));
+        for Arm { pattern, guard, body, .. } in arms {
+            let (chosen, next) = (self.label(), self.label());
+            for pattern in if let PatternKind::Alternatives(all) = &pattern.kind {
+                &all[..]
+            } else {
+                std::slice::from_ref(pattern)
+            } {
+                let refused = self.label();
+                self.pattern(pattern, value, place.clone(), refused)?;
+                guard.iter().try_for_each(|guard| self.condition(guard, refused))?;
+                self.emit(Operation::Jump(chosen), &[]);
+                self.place(refused);
+            }
+            self.emit(Operation::Jump(next), &[]);
+            self.place(chosen);
+            let value = self.term(body)?;
+            self.leave(exit, value);
+            self.place(next);
+        }
+        // Some arm matches, so no path leads on from here.
+        let unit = self.unit();
+        Ok(self.emit(Operation::Return, &[unit]))
+    }
+
+    pub(super) fn condition(&mut self, condition: &Expr, refused: Label) -> Translated<()> {
+        for clause in condition.operands_of(Operator::And) {
+            if let ExprKind::Let(pattern, matched) = &clause.kind {
+                let value = self.term(matched)?;
+                self.pattern(pattern, value, self.as_place(matched), refused)?;
+            } else {
+                let value = self.term(clause)?;
+                self.emit(Operation::JumpUnless(refused), &[value]);
+            }
+        }
+        Ok(())
+    }
+
+    /// The items of `source`, and how to take them.
+    fn source(&mut self, source: &Expr) -> Translated<(Slot, Read)> {
+        let is_range = matches!(source.ungrouped().kind, ExprKind::Range { .. });
+        Ok((self.reader(source)?, if is_range { Read::Item } else { Read::Next }))
+    }
+
+    fn for_loop(&mut self, label: Option<TokenId>, pattern: &Pattern, source: &Expr, body: &Expr) -> Translated {
+        let (variable, turned) = (source.as_name().and_then(|name| self.meaning(name)), self.label());
+        let (source, read) = self.source(source)?;
+        self.breakable(label, Some(turned), |translator| {
+            translator.for_each(source, read, |translator, item, _| {
+                let start = translator.instructions.len();
+                translator.pattern(pattern, item, None, turned)?;
+                translator.term(body)?;
+                translator.place(turned);
+                if let Some(variable) =
+                    variable.filter(|&it| translator.instructions[start..].iter().any(|made| made.output == it))
+                {
+                    translator.update(source, Primitive::Follow, &[source, variable]);
+                }
+                Ok(())
+            })
+        })
+    }
+
+    fn join_for(&mut self, pattern: &Pattern, source: &Expr, body: &Expr) -> Translated {
+        let ((source, read), results, values) = (self.source(source)?, self.unit(), self.unit());
+        self.for_each(source, read, |translator, item, turn| {
+            translator.pattern(pattern, item, None, turn)?;
+            let result = translator.branch(body)?;
+            translator.update(results, Primitive::Push, &[results, result]);
+            Ok(())
+        })?;
+        self.emit(Operation::Release(None), &[]);
+        self.for_each(results, Read::Item, |translator, result, _| {
+            let value = translator.emit(Operation::Read(Read::Branch), &[result]);
+            translator.update(values, Primitive::Push, &[values, value]);
+            Ok(())
+        })?;
+        Ok(values)
     }
 
     /// Runs `turn` on each item of a list or each value of a reader. It is given the label of the next turn.
@@ -97,113 +172,59 @@ impl Translator<'_> {
         read: Read,
         turn: impl FnOnce(&mut Self, Slot, Label) -> Translated<()>,
     ) -> Translated {
-        let (start, done) = (self.label(), self.label());
-        self.place(start);
-        let next = self.emit(Operation::Read(read), &[source]);
-        let item = self.unwrap("Some", next, done);
-        self.update(source, Primitive::Rest, &[source]);
-        turn(self, item, start)?;
-        self.emit(Operation::Jump(start), &[]);
+        let (again, done) = (self.label(), self.label());
+        self.repeat(again, |translator| {
+            let next = translator.emit(Operation::Read(read), &[source]);
+            let item = translator.unwrap("Some", next, done);
+            translator.update(source, Primitive::Rest, &[source]);
+            turn(translator, item, again)
+        })?;
         self.place(done);
         Ok(self.unit())
     }
 
-    /// The value of `measure`. The thread fails unless it is below `bound`.
-    pub(super) fn decreased(&mut self, measure: &Term, bound: Slot) -> Translated {
+    /// Runs `turn` until it jumps out. It ends at the label `again`.
+    fn repeat(&mut self, again: Label, turn: impl FnOnce(&mut Self) -> Translated<()>) -> Translated {
+        let start = self.label();
+        self.place(start);
+        self.releasing(|translator| {
+            turn(translator)?;
+            translator.place(again);
+            Ok(translator.unit())
+        })?;
+        Ok(self.emit(Operation::Jump(start), &[]))
+    }
+
+    /// The measure must fall from one run of the body to the next, and also between two turns in a row that skip it.
+    pub(super) fn while_loop(&mut self, expr: &Expr, measure: Option<&Expr>) -> Translated {
+        let ExprKind::While { label, condition, body } = &expr.kind else { return self.unsupported(expr.range) };
+        let (again, done, skipped) = (self.label(), self.label(), self.label());
+        let (bound, skips) = (self.number(u64::MAX), self.number(u64::MAX));
+        self.breakable(*label, Some(skipped), |translator| {
+            translator.repeat(again, |translator| {
+                condition.iter().try_for_each(|condition| translator.condition(condition, done))?;
+                translator.frame.targets.last_mut().into_iter().for_each(|(.., turn)| *turn = Some(again));
+                measure.into_iter().try_for_each(|measure| translator.lower(bound, measure))?;
+                let unbounded = translator.number(u64::MAX);
+                translator.assign(skips, unbounded);
+                translator.term(body)?;
+                translator.emit(Operation::Jump(again), &[]);
+                translator.place(skipped);
+                measure.into_iter().try_for_each(|measure| translator.lower(skips, measure))
+            })?;
+            translator.place(done);
+            Ok(translator.unit())
+        })
+    }
+
+    /// Makes `measure` the new `bound`. The thread fails unless it is below the old one.
+    pub(super) fn lower(&mut self, bound: Slot, measure: &Expr) -> Translated<()> {
         let (measure, goes_on) = (self.term(measure)?, self.label());
         let is_too_large = self.compute(Primitive::Binary(">="), &[measure, bound]);
         self.emit(Operation::JumpUnless(goes_on), &[is_too_large]);
         self.emit(Operation::Fail(Failure::Measure), &[measure]);
         self.place(goes_on);
-        Ok(measure)
-    }
-
-    /// Leaves by `exit` with the value of `body` if the pattern and the condition hold, and else goes on.
-    fn arm(
-        &mut self,
-        matched: Option<(&Pattern, Slot)>,
-        condition: &[Clause],
-        body: &Term,
-        exit: Exit,
-    ) -> Translated<()> {
-        let refused = self.label();
-        matched.map_or(Ok(()), |(pattern, value)| self.pattern(pattern, value, refused))?;
-        self.condition(condition, refused)?;
-        let value = self.term(body)?;
-        self.leave(exit, value);
-        self.place(refused);
+        self.assign(bound, measure);
         Ok(())
     }
-
-    fn condition(&mut self, clauses: &[Clause], refused: Label) -> Translated<()> {
-        for clause in clauses {
-            let value = self.term(&clause.value)?;
-            match &clause.pattern {
-                Some(pattern) => self.pattern(pattern, value, refused)?,
-                None => drop(self.emit(Operation::JumpUnless(refused), &[value])),
-            }
-        }
-        Ok(())
-    }
-
-    /// What the variant `name` holds, or a jump to `refused` if `value` is another.
-    pub(super) fn unwrap(&mut self, name: &str, value: Slot, refused: Label) -> Slot {
-        let matches = self.compute(Primitive::Is(name.into()), &[value]);
-        self.emit(Operation::JumpUnless(refused), &[matches]);
-        self.compute(Primitive::Unwrap, &[value])
-    }
-
-    /// Binds the variables of `pattern`, or jumps to `refused`.
-    pub(super) fn pattern(&mut self, pattern: &Pattern, value: Slot, refused: Label) -> Translated<()> {
-        let words: Vec<&str> =
-            (pattern.range.start..pattern.range.end).map(|token| self.program.tokens.spelling(token)).collect();
-        match (&pattern.kind, &words[..]) {
-            (PatternKind::Wild, _) => {}
-            (PatternKind::Bind(variable), _) => self.assign(*variable, value),
-            (PatternKind::Tuple(parts), _) => self.fields(parts.iter(), value, refused)?,
-            (PatternKind::Rust(binders), ["None"] | ["Some", "(", _, ")"])
-                if words.len() == 1 + 3 * binders.len() || words[2] == "_" =>
-            {
-                let inner = self.unwrap(words[0], value, refused);
-                binders.iter().for_each(|variable| self.assign(*variable, inner));
-            }
-            (PatternKind::Rust(_), [literal]) => {
-                let Some(literal) = number(literal) else { return self.unsupported(pattern.range) };
-                let literal = self.number(literal);
-                let matches = self.compute(Primitive::Binary("=="), &[value, literal]);
-                self.emit(Operation::JumpUnless(refused), &[matches]);
-            }
-            _ => return self.unsupported(pattern.range),
-        }
-        Ok(())
-    }
-
-    fn fields<'p>(
-        &mut self,
-        patterns: impl Iterator<Item = &'p Pattern>,
-        tuple: Slot,
-        refused: Label,
-    ) -> Translated<()> {
-        patterns.enumerate().try_for_each(|(index, pattern)| {
-            let field = self.compute(Primitive::Field(index), &[tuple]);
-            self.pattern(pattern, field, refused)
-        })
-    }
-
-    /// Binds `parameters` to what [`Self::arguments`] made. Their patterns refuse nothing.
-    pub(super) fn parameters(&mut self, parameters: &[Parameter], argument: Slot) -> Translated<()> {
-        let bound = self.label();
-        match parameters {
-            [only] => self.pattern(&only.pattern, argument, bound)?,
-            _ => self.fields(parameters.iter().map(|parameter| &parameter.pattern), argument, bound)?,
-        }
-        self.place(bound);
-        Ok(())
-    }
-}
-
-fn assigns(body: &Term, wanted: VariableId) -> bool {
-    let mut found = false;
-    body.walk(&mut |term| found |= matches!(term.kind, TermKind::Assign { variable, .. } if variable == wanted));
-    found
 }

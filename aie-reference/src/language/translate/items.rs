@@ -1,33 +1,86 @@
-//! Functions and actors.
+//! Regions, functions and actors.
 
 use super::{Translated, Translator};
 use crate::language::code::{ARGUMENT, Label, Operation, Read};
 use crate::language::value::Primitive;
-use aie_calculus::program::{ActorId, FunctionId};
-use aie_calculus::term::{Term, TermKind};
+use aie_syntax::tokens::TokenId;
+use aie_syntax::tree::{Actor, AttributeKind, Block, Expr, ExprKind, Function, Statement, StatementKind};
 
-impl Translator<'_> {
-    /// A function with a measure takes the bound on it beside its arguments.
-    pub(super) fn function(&mut self, id: FunctionId) -> Translated<()> {
-        let function = &self.program.functions[id];
-        self.place(id);
-        self.body(|translator| {
-            let Some(measure) = &function.measure else {
-                translator.parameters(&function.parameters, ARGUMENT)?;
-                return translator.term(&function.body);
+/// The `e` of a `#[decreases(e)]` on `statement`.
+pub(super) fn measure_of(statement: &Statement) -> Option<&Expr> {
+    statement.attributes.iter().find_map(|attribute| match &attribute.kind {
+        AttributeKind::Decreases(measure) => Some(&**measure),
+        _ => None,
+    })
+}
+
+fn handlers(actor: &Actor) -> impl Iterator<Item = &Function> {
+    actor.handlers.statements.iter().filter_map(|statement| match &statement.kind {
+        StatementKind::Function(handler) => Some(&**handler),
+        _ => None,
+    })
+}
+
+impl<'a> Translator<'a> {
+    pub(super) fn find_items(&mut self, block: &'a Block) {
+        for statement in &block.statements {
+            let mut rest = match &statement.kind {
+                StatementKind::Function(function) => vec![&function.body],
+                StatementKind::Actor(actor) => handlers(actor).map(|handler| &handler.body).collect(),
+                _ => statement.children(),
             };
-            let [arguments, bound] = [0, 1].map(|index| translator.compute(Primitive::Field(index), &[ARGUMENT]));
-            translator.parameters(&function.parameters, arguments)?;
-            translator.measured = Some((id, translator.decreased(measure, bound)?));
-            translator.term(&function.body)
+            self.items.extend(name_of(statement).map(|_| statement));
+            while let Some(expr) = rest.pop() {
+                if let ExprKind::Block(_, block) = &expr.kind {
+                    self.find_items(block)
+                } else {
+                    rest.extend(expr.children())
+                }
+            }
+        }
+    }
+
+    /// The item with this label.
+    pub(super) fn item_at(&self, label: Label) -> Option<&'a Statement> {
+        self.items.iter().copied().find(|item| name_of(item).and_then(|name| self.meaning(name)) == Some(label))
+    }
+
+    pub(super) fn item(&mut self, item: &Statement) -> Translated<()> {
+        let Some(label) = name_of(item).and_then(|name| self.meaning(name)) else { return Ok(()) };
+        self.place(label);
+        match &item.kind {
+            StatementKind::Function(function) => self.function(label, function, measure_of(item)),
+            StatementKind::Actor(actor) => self.actor(actor),
+            _ => Ok(()),
+        }
+    }
+
+    /// A function with a measure takes the bound on it beside its arguments.
+    fn function(&mut self, label: Label, function: &Function, measure: Option<&Expr>) -> Translated<()> {
+        self.body(|translator| {
+            if let Some(measure) = measure {
+                let [arguments, bound] = [0, 1].map(|index| translator.compute(Primitive::Field(index), &[ARGUMENT]));
+                translator.parameters(&function.parameters, arguments)?;
+                translator.lower(bound, measure)?;
+                translator.measured = Some((label, bound));
+            } else {
+                translator.parameters(&function.parameters, ARGUMENT)?;
+            }
+            translator.function_body(function)
         })?;
         self.measured = None;
         Ok(())
     }
 
-    pub(super) fn invoke(&mut self, callee: FunctionId, arguments: &[Term]) -> Translated {
+    fn function_body(&mut self, function: &Function) -> Translated {
+        let result = function.result.as_ref().map(|result| self.tokens.spelling(result.range.start));
+        self.frame.is_fallible = matches!(result, Some("Option" | "Result"));
+        self.term(&function.body)
+    }
+
+    pub(super) fn call_function(&mut self, callee: Label, arguments: &[Expr]) -> Translated {
         let mut argument = self.arguments(arguments)?;
-        if self.program.functions[callee].measure.is_some() {
+        if self.item_at(callee).and_then(measure_of).is_some() {
             let bound = match self.measured {
                 Some((caller, measure)) if self.callees(callee).contains(&caller) => measure,
                 _ => self.number(u64::MAX),
@@ -35,46 +88,44 @@ impl Translator<'_> {
             argument = self.compute(Primitive::Tuple, &[argument, bound]);
         }
         let function = self.emit(Operation::Closure(callee), &[]);
-        Ok(self.emit(Operation::Call, &[function, argument]))
+        Ok(self.emit(Operation::Call(Some(callee)), &[function, argument]))
     }
 
-    /// `function`, and all that it calls, directly or not.
-    fn callees(&self, function: FunctionId) -> Vec<FunctionId> {
+    /// `function`, and all that it names, directly or not.
+    fn callees(&self, function: Label) -> Vec<Label> {
         let (mut found, mut searched) = (vec![function], 0);
-        while let Some(&caller) = found.get(searched) {
-            self.program.functions[caller].body.walk(&mut |term| match term.kind {
-                TermKind::Invoke { function, .. } if !found.contains(&function) => found.push(function),
-                _ => {}
-            });
+        while let Some(caller) = found.get(searched).and_then(|&caller| self.item_at(caller)) {
+            for named in caller.range.tokens().filter_map(|token| self.meaning(token)) {
+                let is_function =
+                    matches!(self.item_at(named), Some(Statement { kind: StatementKind::Function(_), .. }));
+                found.extend((is_function && !found.contains(&named)).then_some(named));
+            }
             searched += 1;
         }
         found
     }
 
-    pub(super) fn actor_label(&self, actor: ActorId) -> Label {
-        self.program.functions.len() + actor
-    }
-
     /// An actor is a thread that drains its mailbox. A message is a handler's name around its
     /// arguments and a promise.
-    pub(super) fn actor(&mut self, id: ActorId) -> Translated<()> {
-        let actor = &self.program.actors[id];
-        self.place(self.actor_label(id));
+    fn actor(&mut self, actor: &Actor) -> Translated<()> {
         self.body(|translator| {
             let [mailbox, state] = [0, 1].map(|index| translator.compute(Primitive::Field(index), &[ARGUMENT]));
             translator.parameters(&actor.state, state)?;
             translator.for_each(mailbox, Read::Message, |translator, message, turn| {
-                for handler in &actor.handlers {
-                    let (function, other) = (&handler.function, translator.label());
-                    let contents =
-                        translator.unwrap(translator.program.tokens.spelling(function.header.name), message, other);
+                for handler in handlers(actor) {
+                    let other = translator.label();
+                    let contents = translator.unwrap(translator.tokens.spelling(handler.header.name), message, other);
                     let [arguments, promise] =
                         [0, 1].map(|index| translator.compute(Primitive::Field(index), &[contents]));
-                    translator.parameters(&function.parameters, arguments)?;
+                    translator.parameters(&handler.parameters, arguments)?;
                     // Made anew for each message, `this` does not keep the actor alive.
-                    translator.update(handler.this, Primitive::WriterOf, &[mailbox]);
-                    let reply = translator.returning(|translator| translator.term(&function.body))?;
-                    if function.result.is_some() {
+                    translator
+                        .meaning(handler.header.name)
+                        .into_iter()
+                        .for_each(|this| translator.update(this, Primitive::WriterOf, &[mailbox]));
+                    translator.emit(Operation::Release(None), &[]);
+                    let reply = translator.returning(|translator| translator.function_body(handler))?;
+                    if handler.result.is_some() {
                         translator.emit(Operation::Write, &[promise, reply]);
                     }
                     translator.emit(Operation::Jump(turn), &[]);
@@ -87,10 +138,23 @@ impl Translator<'_> {
 
     /// Whether the handlers called `name` reply, if there are any. They must agree.
     pub(super) fn handler_replies(&self, name: &str) -> Option<bool> {
-        let functions = self.program.actors.iter().flat_map(|actor| &actor.handlers).map(|handler| &handler.function);
-        let mut replies = functions
-            .filter(|function| self.program.tokens.spelling(function.header.name) == name)
-            .map(|function| function.result.is_some());
+        let actors = self
+            .items
+            .iter()
+            .filter_map(|item| if let StatementKind::Actor(actor) = &item.kind { Some(actor) } else { None });
+        let named = actors
+            .flat_map(|actor| handlers(actor))
+            .filter(|handler| self.tokens.spelling(handler.header.name) == name);
+        let mut replies = named.map(|handler| handler.result.is_some());
         replies.next().filter(|first| replies.all(|other| other == *first))
+    }
+}
+
+fn name_of(item: &Statement) -> Option<TokenId> {
+    match &item.kind {
+        StatementKind::Region { name, .. } => Some(*name),
+        StatementKind::Function(function) => Some(function.header.name),
+        StatementKind::Actor(actor) => Some(actor.header.name),
+        _ => None,
     }
 }

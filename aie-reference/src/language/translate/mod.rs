@@ -1,34 +1,40 @@
-//! From a resolved program to the machine's instructions. Each method gives the slot of its value.
+//! From a syntax tree to the machine's instructions. Each method gives the slot of its value.
 
 mod control;
 mod items;
+mod patterns;
 mod rust;
 mod terms;
 
 use super::code::{ARGUMENT, Code, Instruction, Label, Operation, Slot};
 use super::value::{Primitive, Value};
 use crate::Unreadable;
-use aie_calculus::program::{FunctionId, Program};
-use aie_calculus::term::TermId;
-use aie_calculus::tokens::Range;
+use aie_syntax::ids::Id;
+use aie_syntax::names::{BindingId, Names};
+use aie_syntax::tokens::{Range, TokenId, Tokens};
+use aie_syntax::tree::{Expr, Source, Statement};
 use std::collections::HashMap;
 
 type Translated<T = Slot> = Result<T, Unreadable>;
 
-pub(super) fn translate(program: &Program) -> Translated<Code> {
+/// A variable has the slot, and a function or an actor the label, of its binding's number.
+pub(super) fn translate(source: &Source, names: &Names) -> Translated<Code> {
     let mut translator = Translator {
-        program,
+        tokens: &source.tokens,
+        names,
+        items: Vec::new(),
         instructions: Vec::new(),
-        labels: vec![0; program.functions.len() + program.actors.len()],
-        slots: program.variables.len(),
-        exits: HashMap::new(),
-        turns: HashMap::new(),
-        way_out: None,
+        labels: vec![0; names.bindings.len()],
+        // The reader of a stream comes after all the variables.
+        slots: 2 * names.bindings.len(),
+        references: HashMap::new(),
+        closures: HashMap::new(),
+        frame: Frame::default(),
         measured: None,
     };
-    translator.body(|translator| translator.term(&program.body))?;
-    (0..program.functions.len()).try_for_each(|function| translator.function(function))?;
-    (0..program.actors.len()).try_for_each(|actor| translator.actor(actor))?;
+    translator.find_items(&source.body);
+    translator.body(|translator| translator.block(&source.body))?;
+    translator.items.clone().into_iter().try_for_each(|item| translator.item(item))?;
     Ok(Code::new(translator.instructions, translator.labels))
 }
 
@@ -39,25 +45,57 @@ struct Exit {
     value: Slot,
 }
 
-struct Translator<'a> {
-    program: &'a Program,
-    instructions: Vec<Instruction>,
-    /// Those of the functions come first, then those of the actors.
-    labels: Vec<usize>,
-    slots: usize,
-    /// Where `break` goes, for each loop.
-    exits: HashMap<TermId, Exit>,
-    /// Where `continue` goes.
-    turns: HashMap<TermId, Label>,
-    /// Where `return` goes.
+/// Where the jumps of one body go.
+#[derive(Default)]
+struct Frame {
     way_out: Option<Exit>,
-    /// The function being translated and the value of its measure, if it has one.
-    measured: Option<(FunctionId, Slot)>,
+    /// Whether `?` returns.
+    is_fallible: bool,
+    /// Each loop and labelled block: its label, its exit, and where `continue` goes.
+    targets: Vec<(Option<BindingId>, Exit, Option<Label>)>,
 }
 
-impl Translator<'_> {
+/// A variable, and the way to a part of it.
+type Place = (Slot, Vec<usize>);
+
+struct Translator<'a> {
+    tokens: &'a Tokens,
+    names: &'a Names,
+    /// The regions, functions and actors.
+    items: Vec<&'a Statement>,
+    instructions: Vec<Instruction>,
+    labels: Vec<usize>,
+    slots: usize,
+    /// What each variable that is bound with `ref mut` refers to.
+    references: HashMap<Slot, Place>,
+    /// The body of each closure that a `let` names.
+    closures: HashMap<Slot, Label>,
+    frame: Frame,
+    /// The function being translated and the value of its measure, if it has one.
+    measured: Option<(Label, Slot)>,
+}
+
+impl<'a> Translator<'a> {
     fn unsupported<T>(&self, range: Range) -> Translated<T> {
-        Err(Unreadable::at(self.program, range))
+        Err(Unreadable::at(self.tokens, range))
+    }
+
+    /// The number of what the name at `token` means.
+    fn meaning(&self, token: TokenId) -> Option<usize> {
+        self.names.meaning(token).map(Id::index)
+    }
+
+    /// The text of `callee`, unless it is a name of the program.
+    fn outside_name(&self, callee: &Expr) -> Option<&'a str> {
+        self.meaning(callee.range.start).is_none().then(|| self.tokens.spelling(callee.range.end - 1))
+    }
+
+    /// Translates `inside`, and then releases what had its last use there, or was left over by a branch.
+    fn releasing(&mut self, inside: impl FnOnce(&mut Self) -> Translated) -> Translated {
+        let start = self.instructions.len();
+        let value = inside(self)?;
+        self.emit(Operation::Release(Some(start..self.instructions.len())), &[]);
+        Ok(value)
     }
 
     fn slot(&mut self) -> Slot {
@@ -121,12 +159,12 @@ impl Translator<'_> {
 
     /// Translates `inside` as what `return` leaves.
     fn returning(&mut self, inside: impl FnOnce(&mut Self) -> Translated) -> Translated {
-        let outer = self.way_out;
+        let outer = std::mem::take(&mut self.frame);
         let value = self.with_exit(|translator, exit| {
-            translator.way_out = Some(exit);
+            translator.frame.way_out = Some(exit);
             inside(translator)
         });
-        self.way_out = outer;
+        self.frame = outer;
         value
     }
 

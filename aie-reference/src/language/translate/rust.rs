@@ -2,154 +2,142 @@
 
 use super::{Translated, Translator};
 use crate::language::code::{Failure, Operation, Slot};
-use crate::language::value::Primitive;
+use crate::language::value::{Primitive, Value};
 use crate::source::number;
-use aie_calculus::term::{Hole, HoleKind, Term};
-use aie_calculus::tokens::{Range, TokenId};
-
-/// From loosest to tightest; within a level, longer ones first.
-const OPERATORS: [&[&str]; 4] = [&[".."], &["==", "!=", "<=", ">=", "<", ">"], &["+", "-"], &["*", "/", "%"]];
+use aie_syntax::tree::{Argument, Expr, ExprKind, MacroInput, Operator};
 
 impl Translator<'_> {
-    pub(super) fn rust(&mut self, range: Range, holes: &[Hole]) -> Translated {
-        let mut expression = Expression { translator: self, holes, range, next: range.start };
-        let value = expression.assignment()?;
-        if expression.next == range.end { Ok(value) } else { self.unsupported(range) }
-    }
-
-    /// `x.name(…)`, where `x` is a variable.
-    pub(super) fn rust_method(&mut self, range: Range, receiver: &Term, name: &str, arguments: &[Term]) -> Translated {
-        let Some(receiver) = receiver.as_variable() else { return self.unsupported(range) };
-        let arguments = self.terms(arguments)?;
-        self.method(range, receiver, name, &arguments)
-    }
-
-    fn method(&mut self, range: Range, receiver: Slot, name: &str, arguments: &[Slot]) -> Translated {
-        Ok(match (name, arguments) {
-            ("clone", []) => self.compute(Primitive::Copy, &[receiver]),
-            ("unwrap_or", &[default]) => self.compute(Primitive::UnwrapOr, &[receiver, default]),
-            ("push", &[item]) => {
-                self.update(receiver, Primitive::Push, &[receiver, item]);
-                self.unit()
-            }
-            _ => return self.unsupported(range),
-        })
-    }
-}
-
-/// Parses one expression, and translates it on the way.
-struct Expression<'t, 'p> {
-    translator: &'t mut Translator<'p>,
-    holes: &'t [Hole],
-    range: Range,
-    next: TokenId,
-}
-
-impl<'p> Expression<'_, 'p> {
-    fn word(&mut self) -> &'p str {
-        self.next += 1;
-        if self.next > self.range.end { "" } else { self.translator.program.tokens.spelling(self.next - 1) }
-    }
-
-    /// Steps over `symbols`, a token for each character, if they come next.
-    fn eat(&mut self, symbols: &str) -> bool {
-        let start = self.next;
-        let is_there = symbols.chars().all(|symbol| self.word().chars().eq([symbol]));
-        if !is_there {
-            self.next = start;
+    pub(super) fn rust(&mut self, expr: &Expr) -> Translated {
+        let word = self.tokens.spelling(expr.range.start);
+        if let Some(place) = self.as_place(expr) {
+            return Ok(self.load(&place));
         }
-        is_there
-    }
-
-    /// `x += e` and its kin, or any other expression.
-    fn assignment(&mut self) -> Translated {
-        if let Some(Hole { range, kind: HoleKind::Variable(variable, _) }) =
-            self.holes.first().filter(|hole| hole.range.start == self.next)
-        {
-            self.next = range.end;
-            if let Some(operator) =
-                OPERATORS[2..].concat().into_iter().find(|operator| self.eat(&format!("{operator}=")))
-            {
-                let value = self.binary(0)?;
-                self.translator.update(*variable, Primitive::Binary(operator), &[*variable, value]);
-                return Ok(self.translator.unit());
-            }
-            self.next = range.start;
-        }
-        self.binary(0)
-    }
-
-    fn binary(&mut self, level: usize) -> Translated {
-        let Some(operators) = OPERATORS.get(level) else { return self.postfix() };
-        let mut left = self.binary(level + 1)?;
-        while let Some(operator) = operators.iter().find(|operator| self.eat(operator)) {
-            let right = self.binary(level + 1)?;
-            left = self.translator.compute(Primitive::Binary(operator), &[left, right]);
-        }
-        Ok(left)
-    }
-
-    fn postfix(&mut self) -> Translated {
-        let mut value = self.primary()?;
-        while self.translator.program.tokens.spelling(self.next + 1) != "." && self.eat(".") {
-            let (name, arguments) = (self.word(), self.list("(", ")")?);
-            value = self.translator.method(self.range, value, name, &arguments)?;
-        }
-        Ok(value)
-    }
-
-    fn list(&mut self, open: &str, close: &str) -> Translated<Vec<Slot>> {
-        if !self.eat(open) {
-            return self.translator.unsupported(self.range);
-        }
-        let mut items = Vec::new();
-        while !self.eat(close) {
-            items.push(self.binary(0)?);
-            self.eat(",");
-        }
-        Ok(items)
-    }
-
-    fn primary(&mut self) -> Translated {
-        if let Some(hole) = self.holes.iter().find(|hole| hole.range.start == self.next) {
-            self.next = hole.range.end;
-            return match &hole.kind {
-                HoleKind::Variable(variable, _) => Ok(self.translator.compute(Primitive::Copy, &[*variable])),
-                HoleKind::Operand(term) => self.translator.term(term),
-                HoleKind::Enclosed { .. } => self.translator.unsupported(hole.range),
-            };
-        }
-        let word = self.word();
-        Ok(match word {
-            "None" => self.translator.none(),
-            "Vec" if self.eat("::") && self.word() == "new" && self.eat("()") => self.translator.unit(),
-            "vec" => {
-                let items = self.list("![", "]")?;
-                self.translator.compute(Primitive::Tuple, &items)
-            }
-            "panic" => {
-                let message = self.list("!(", ")")?;
-                self.translator.emit(Operation::Fail(Failure::Panic), &message)
-            }
-            "(" => {
-                self.next -= 1;
-                let parts = self.list("(", ")")?;
-                if let [only] = parts[..] { only } else { self.translator.compute(Primitive::Tuple, &parts) }
-            }
-            "mark" | "fail" | "Some" | "ms" | "millis" => {
-                let operation = match word {
-                    "mark" => Operation::Mark,
-                    "fail" => Operation::Compute(Primitive::Wrap("Err".into())),
-                    "Some" => Operation::Compute(Primitive::Wrap(word.into())),
-                    _ => Operation::Compute(Primitive::Copy),
-                };
-                let arguments = self.list("(", ")")?;
-                self.translator.emit(operation, &arguments)
-            }
-            _ => match number(word.trim_matches('"')) {
-                Some(number) => self.translator.number(number),
-                None => return self.translator.unsupported(self.range),
+        Ok(match &expr.kind {
+            ExprKind::Name { .. } if word == "None" => self.none(),
+            ExprKind::Literal => match number(word.trim_matches('"')).or(word.parse::<bool>().ok().map(u64::from)) {
+                Some(number) => self.number(number),
+                None => return self.unsupported(expr.range),
             },
+            ExprKind::Binary(left, Operator::Arithmetic(operator) | Operator::Comparison(operator), right) => {
+                self.binary(left, operator, right)?
+            }
+            ExprKind::Range { start: Some(start), is_inclusive: false, end: Some(end) } => {
+                self.binary(start, "..", end)?
+            }
+            ExprKind::Binary(left, Operator::Or, right) => self.choose(
+                |translator, refused| translator.condition(left, refused),
+                |translator| Ok(translator.number(1)),
+                Some(right),
+            )?,
+            ExprKind::Binary(_, Operator::And, _) => self.with_exit(|translator, exit| {
+                let (refused, holds) = (translator.label(), translator.number(1));
+                translator.condition(expr, refused)?;
+                translator.leave(exit, holds);
+                translator.place(refused);
+                Ok(translator.number(0))
+            })?,
+            ExprKind::Index(list, index) => match self.tokens.spelling(index.range.start).parse() {
+                Ok(index) => self.term(list).map(|list| self.compute(Primitive::Field(index), &[list]))?,
+                Err(_) => return self.unsupported(expr.range),
+            },
+            ExprKind::Assign(target, operator, value) => {
+                let (Some(place), mut value) = (self.as_place(target), self.term(value)?) else {
+                    return self.unsupported(expr.range);
+                };
+                if let Some(operator) = operator {
+                    let before = self.load(&place);
+                    value = self.compute(Primitive::Binary(operator.trim_end_matches('=')), &[before, value]);
+                }
+                self.put(place, value)
+            }
+            ExprKind::Macro(call) => match &call.input {
+                MacroInput::Arguments(arguments) => self.macro_call(expr, word, arguments)?,
+                _ => return self.unsupported(expr.range),
+            },
+            _ => return self.unsupported(expr.range),
         })
+    }
+
+    fn binary(&mut self, left: &Expr, operator: &'static str, right: &Expr) -> Translated {
+        let operands = [self.term(left)?, self.term(right)?];
+        Ok(self.compute(Primitive::Binary(operator), &operands))
+    }
+
+    fn none(&mut self) -> Slot {
+        self.compute(Primitive::Constant(Value::option(None)), &[])
+    }
+
+    pub(super) fn rust_call(&mut self, call: &Expr, name: &str, arguments: &[Expr]) -> Translated {
+        if let ("swap", [Some(first), Some(second)]) =
+            (name, &arguments.iter().map(|it| self.as_place(it)).collect::<Vec<_>>()[..])
+        {
+            let values = [self.load(first), self.load(second)];
+            self.put(first.clone(), values[1]);
+            return Ok(self.put(second.clone(), values[0]));
+        }
+        let operation = match name {
+            "mark" => Operation::Mark,
+            "fail" => Operation::Compute(Primitive::Wrap("Err".into())),
+            "Some" => Operation::Compute(Primitive::Wrap(name.into())),
+            "ms" | "millis" => Operation::Compute(Primitive::Copy),
+            "new" if self.tokens.spelling(call.range.start) == "Vec" => Operation::Compute(Primitive::Tuple),
+            _ => return self.unsupported(call.range),
+        };
+        let arguments = self.terms(arguments)?;
+        Ok(self.emit(operation, &arguments))
+    }
+
+    pub(super) fn rust_method(&mut self, call: &Expr, receiver: &Expr, name: &str, arguments: &[Expr]) -> Translated {
+        let inputs = [vec![self.term(receiver)?], self.terms(arguments)?].concat();
+        Ok(match (name, self.as_place(receiver)) {
+            ("clone", _) => inputs[0],
+            ("unwrap", _) => self.compute(Primitive::Unwrap, &inputs),
+            ("unwrap_or", _) => self.compute(Primitive::UnwrapOr, &inputs),
+            ("push", Some(place)) => {
+                let longer = self.compute(Primitive::Push, &inputs);
+                self.put(place, longer)
+            }
+            ("take", Some(place)) => {
+                let none = self.none();
+                self.put(place, none);
+                inputs[0]
+            }
+            _ => return self.unsupported(call.range),
+        })
+    }
+
+    fn macro_call(&mut self, call: &Expr, name: &str, arguments: &[Argument]) -> Translated {
+        match (name, arguments) {
+            ("dbg" | "put", [Argument { key: Some(key), value }]) => match (self.term(value)?, self.meaning(key.start))
+            {
+                (value, Some(variable)) => Ok(self.put((variable, Vec::new()), value)),
+                (_, None) => self.unsupported(call.range),
+            },
+            ("dbg" | "same", [only]) => self.term(&only.value),
+            ("twice", [only]) => self.term(&only.value).map(|once| self.compute(Primitive::Binary("+"), &[once, once])),
+            ("vec", _) => {
+                let items =
+                    arguments.iter().map(|argument| self.term(&argument.value)).collect::<Translated<Vec<_>>>()?;
+                Ok(self.compute(Primitive::Tuple, &items))
+            }
+            ("panic", [message]) => {
+                self.term(&message.value).map(|message| self.emit(Operation::Fail(Failure::Panic), &[message]))
+            }
+            ("assert", [condition, message]) => {
+                let (condition, zero, holds) = (self.term(&condition.value)?, self.number(0), self.label());
+                let fails = self.compute(Primitive::Binary("=="), &[condition, zero]);
+                self.emit(Operation::JumpUnless(holds), &[fails]);
+                let message = self.term(&message.value)?;
+                self.emit(Operation::Fail(Failure::Panic), &[message]);
+                self.place(holds);
+                Ok(self.unit())
+            }
+            ("leave_if", [condition, value]) => self.choose(
+                |translator, refused| translator.condition(&condition.value, refused),
+                |translator| translator.leave_body(Some(&value.value)),
+                None,
+            ),
+            _ => self.unsupported(call.range),
+        }
     }
 }

@@ -1,157 +1,253 @@
 //! Terms and statements.
 
+use super::items::measure_of;
 use super::{Translated, Translator};
+use crate::Unreadable;
 use crate::language::code::{Failure, Kind, Operation, Read, Slot};
-use crate::language::value::{Primitive, Value};
-use aie_calculus::term::{Statement, StatementKind, Term, TermKind};
+use crate::language::value::Primitive;
+use crate::source::allows;
+use aie_syntax::ids::Id;
+use aie_syntax::names::BindingKind;
+use aie_syntax::tree::{
+    AttributeKind, Block, BlockKind, Expr, ExprKind, Let, Namespace, New, Operator, Prefix, Statement, StatementKind,
+};
 
 const DEFAULT_CAPACITY: u64 = 1024;
 
 impl Translator<'_> {
-    pub(super) fn term(&mut self, term: &Term) -> Translated {
-        Ok(match &term.kind {
-            TermKind::Variable(variable) => self.compute(Primitive::Copy, &[*variable]),
-            TermKind::Tuple(parts) => {
+    pub(super) fn term(&mut self, expr: &Expr) -> Translated {
+        Ok(match &expr.kind {
+            ExprKind::Group(inner) => self.term(inner)?,
+            ExprKind::Name { .. } if self.names.kind(expr.range.start) == Some(BindingKind::Function) => {
+                match self
+                    .meaning(expr.range.start)
+                    .filter(|&function| self.item_at(function).and_then(measure_of).is_none())
+                {
+                    Some(function) => self.emit(Operation::Closure(function), &[]),
+                    None => return self.unsupported(expr.range),
+                }
+            }
+            ExprKind::Tuple(parts) | ExprKind::Array(parts) => {
                 let parts = self.terms(parts)?;
                 self.compute(Primitive::Tuple, &parts)
             }
-            TermKind::Closure { parameters, body, .. } => self.closure(|translator, argument| {
-                translator.parameters(parameters, argument)?;
-                translator.term(body)
+            ExprKind::Closure(closure) if !closure.is_rust => self.closure(|translator, argument| {
+                translator.parameters(&closure.parameters, argument)?;
+                translator.term(&closure.body)
             })?,
-            TermKind::Apply { callee, arguments } => {
-                let inputs = [self.term(callee)?, self.arguments(arguments)?];
-                self.emit(Operation::Call, &inputs)
+            ExprKind::Prefix(Prefix::Not, inner) => {
+                self.term(inner).map(|inner| self.compute(Primitive::Wrap("!".into()), &[inner]))?
             }
-            TermKind::Promote(inner) => {
-                let inner = self.term(inner)?;
-                self.compute(Primitive::Wrap("!".into()), &[inner])
+            ExprKind::Binary(_, Operator::Bar, _) => self.parallel(&expr.operands_of(Operator::Bar))?,
+            ExprKind::Call { callee, arguments } => self.call(expr, callee, arguments, None)?,
+            ExprKind::Method { .. } => self.wait(expr, None)?,
+            ExprKind::Spawn(thread) => self.spawn(|translator| translator.term(thread))?,
+            ExprKind::Block(BlockKind::Plain, block) => self.block(block)?,
+            ExprKind::Block(BlockKind::Labelled(label), block) => {
+                self.breakable(Some(*label), None, |translator| translator.block(block))?
             }
-            // An end is its right.
-            TermKind::TakeEnd { address, .. } => self.term(address)?,
-            TermKind::Parallel(parts) => self.parallel(parts)?,
-            TermKind::Write { address, value, .. } => {
-                let value = self.term(value)?;
-                let address = self.term(address)?;
-                self.emit(Operation::Write, &[address, value])
-            }
-            TermKind::Get(_) | TermKind::Next(_) | TermKind::Method { .. } => self.wait(term, None)?,
-            TermKind::Within { duration, read } => {
-                let deadline = self.deadline(duration)?;
-                self.wait(read, Some(deadline))?
-            }
-            TermKind::Pause(duration) => {
-                let deadline = self.deadline(duration)?;
-                self.emit(Operation::Pause, &[deadline])
-            }
-            TermKind::Elapsed => self.emit(Operation::Elapsed, &[]),
-            TermKind::Block(block) => {
-                block.statements.iter().try_for_each(|statement| self.statement(statement))?;
-                self.optional(block.tail.as_deref())?
-            }
-            TermKind::Rust { holes, .. } => self.rust(term.range, holes)?,
-            TermKind::Function(function) if self.program.functions[*function].measure.is_none() => {
-                self.emit(Operation::Closure(*function), &[])
-            }
-            TermKind::Invoke { function, arguments, .. } => self.invoke(*function, arguments)?,
-            TermKind::Assign { variable, value } => {
-                let value = self.term(value)?;
-                self.assign(*variable, value);
-                self.unit()
-            }
-            TermKind::Join(branches) => {
-                let results = branches.iter().map(|branch| self.branch(branch)).collect::<Translated<Vec<_>>>()?;
-                let values: Vec<Slot> =
-                    results.iter().map(|result| self.emit(Operation::Read(Read::Branch), &[*result])).collect();
-                self.compute(Primitive::Tuple, &values)
-            }
-            TermKind::Try { returns, value } => self.question_mark(*returns, value)?,
-            _ => self.control(term)?,
+            ExprKind::Try(value) => self.question_mark(value)?,
+            _ => self.control(expr)?,
         })
     }
 
-    pub(super) fn terms(&mut self, terms: &[Term]) -> Translated<Vec<Slot>> {
-        terms.iter().map(|term| self.term(term)).collect()
+    pub(super) fn terms(&mut self, exprs: &[Expr]) -> Translated<Vec<Slot>> {
+        exprs.iter().map(|expr| self.term(expr)).collect()
     }
 
-    pub(super) fn optional(&mut self, term: Option<&Term>) -> Translated {
-        match term {
-            Some(term) => self.term(term),
+    pub(super) fn optional(&mut self, expr: Option<&Expr>) -> Translated {
+        match expr {
+            Some(expr) => self.term(expr),
             None => Ok(self.unit()),
         }
     }
 
     /// One argument as it is, and any other number as a tuple.
-    pub(super) fn arguments(&mut self, arguments: &[Term]) -> Translated {
+    pub(super) fn arguments(&mut self, arguments: &[Expr]) -> Translated {
         let values = self.terms(arguments)?;
         Ok(if let [only] = values[..] { only } else { self.compute(Primitive::Tuple, &values) })
     }
 
-    fn statement(&mut self, statement: &Statement) -> Translated<()> {
+    /// `expr` as something to read. There, the name of a stream or a mailbox means its other right.
+    pub(super) fn reader(&mut self, expr: &Expr) -> Translated {
+        let name = expr.ungrouped().as_name().filter(|&name| self.names.kind(name) == Some(BindingKind::Channel));
+        match name.and_then(|name| self.meaning(name)) {
+            Some(channel) => Ok(self.compute(Primitive::Copy, &[self.names.bindings.len() + channel])),
+            None => self.term(expr),
+        }
+    }
+
+    /// A call, which under `within` has a `deadline`.
+    fn call(&mut self, call: &Expr, callee: &Expr, arguments: &[Expr], deadline: Option<Slot>) -> Translated {
+        let name =
+            matches!(callee.kind, ExprKind::Name { .. } | ExprKind::Path).then(|| self.outside_name(callee)).flatten();
+        Ok(match (name, arguments) {
+            (Some(read @ ("get" | "next")), [address]) => {
+                let inputs: Vec<Slot> = [self.reader(address)?].into_iter().chain(deadline).collect();
+                self.emit(Operation::Read(if read == "get" { Read::Value } else { Read::Next }), &inputs)
+            }
+            (Some("set" | "pset" | "store" | "pstore"), [address, value]) => {
+                let (value, address) = (self.term(value)?, self.term(address)?);
+                self.emit(Operation::Write, &[address, value])
+            }
+            // An end is its right.
+            (Some(side @ ("writer" | "reader")), [address]) => {
+                self.emit(Operation::Release(None), &[]);
+                if side == "writer" { self.term(address)? } else { self.reader(address)? }
+            }
+            (Some("join"), branches) => {
+                let results = branches.iter().map(|branch| self.branch(branch)).collect::<Translated<Vec<_>>>()?;
+                let values: Vec<Slot> =
+                    results.iter().map(|result| self.emit(Operation::Read(Read::Branch), &[*result])).collect();
+                self.compute(Primitive::Tuple, &values)
+            }
+            (Some("within"), [duration, wait]) => {
+                self.deadline(duration).and_then(|deadline| self.wait(wait, Some(deadline)))?
+            }
+            (Some("pause"), [duration]) => {
+                self.deadline(duration).map(|deadline| self.emit(Operation::Pause, &[deadline]))?
+            }
+            (Some("elapsed"), []) => self.emit(Operation::Elapsed, &[]),
+            (Some(name), _) => self.rust_call(call, name, arguments)?,
+            (None, _) => {
+                match self.meaning(callee.range.start).filter(|_| matches!(callee.kind, ExprKind::Name { .. })) {
+                    Some(function) if self.item_at(function).is_some() => self.call_function(function, arguments)?,
+                    variable => {
+                        let inputs = [self.term(callee)?, self.arguments(arguments)?];
+                        self.emit(
+                            Operation::Call(variable.and_then(|variable| self.closures.get(&variable).copied())),
+                            &inputs,
+                        )
+                    }
+                }
+            }
+        })
+    }
+
+    pub(super) fn block(&mut self, block: &Block) -> Translated {
+        let mut value = self.unit();
+        for statement in &block.statements {
+            // `#[cfg]` makes a branch of it, of which only `cfg(all())` is taken.
+            let is_kept = statement
+                .attributes
+                .iter()
+                .find(|it| it.is_cfg())
+                .map(|cfg| self.tokens.spelling(cfg.range.start + 4) == "all");
+            let test = |translator: &mut Self, refused| {
+                let is_kept = is_kept.map(|is_kept| translator.number(is_kept.into()));
+                is_kept.into_iter().for_each(|is_kept| _ = translator.emit(Operation::JumpUnless(refused), &[is_kept]));
+                Ok(())
+            };
+            value = self.choose(test, |translator| translator.statement(statement), None)?;
+        }
+        Ok(value)
+    }
+
+    fn statement(&mut self, statement: &Statement) -> Translated {
         match &statement.kind {
-            StatementKind::Let { opens, binding, value: Some(value), otherwise } => {
-                let value = self.term(value)?;
-                let value = if *opens { self.compute(Primitive::Unwrap, &[value]) } else { value };
-                self.with_exit(|translator, matched| {
-                    let refused = translator.label();
-                    translator.pattern(&binding.pattern, value, refused)?;
-                    let unit = translator.unit();
-                    translator.leave(matched, unit);
-                    translator.place(refused);
-                    translator.optional(otherwise.as_deref())
-                })?;
-            }
-            StatementKind::New { variable, region: Some(region) } => {
-                let kind = if self.program.regions[*region].is_persistent { Kind::Persistent } else { Kind::Volatile };
-                let address = self.emit(Operation::New(kind), &[]);
-                self.assign(*variable, address);
-            }
-            StatementKind::NewChannel { channel, capacity } => {
-                let channel = &self.program.channels[*channel];
-                let reader = if channel.is_mailbox {
-                    self.mailbox(channel.allows_races)
+            StatementKind::Expr { expr, has_semicolon } => {
+                let value = if measure_of(statement).is_some() {
+                    self.while_loop(expr, measure_of(statement))?
                 } else {
-                    let default = self.number(DEFAULT_CAPACITY);
-                    let capacity = capacity.as_ref().map_or(Ok(default), |capacity| self.term(capacity))?;
-                    self.emit(Operation::New(Kind::Stream), &[capacity])
+                    self.term(expr)?
                 };
-                self.assign(channel.reader, reader);
-                self.update(channel.writer, Primitive::WriterOf, &[reader]);
+                if !has_semicolon {
+                    return Ok(value);
+                }
             }
-            StatementKind::NewActor { variable, actor, allows_races, arguments } => {
-                let Some(actor) = self.program.actor_named(*actor) else { return self.unsupported(statement.range) };
-                let (state, mailbox) = (self.arguments(arguments)?, self.mailbox(*allows_races));
-                self.update(*variable, Primitive::WriterOf, &[mailbox]);
+            StatementKind::Let(binding) => self.let_statement(binding)?,
+            StatementKind::New { name, what } => match self.meaning(*name) {
+                Some(variable) => self.new_statement(statement, variable, what)?,
+                None => return self.unsupported(statement.range),
+            },
+            StatementKind::Region { .. } | StatementKind::Function(_) | StatementKind::Actor(_) => {}
+            _ => return Err(Unreadable::statement(self.tokens, statement)),
+        }
+        Ok(self.unit())
+    }
+
+    fn let_statement(&mut self, Let { opens, binding, value, otherwise }: &Let) -> Translated<()> {
+        let Some(matched) = value else { return self.unsupported(binding.pattern.range) };
+        let (value, place) = (self.term(matched)?, self.as_place(matched));
+        let made = self.instructions.iter().rev().nth(usize::from(*opens)).map(|instruction| &instruction.operation);
+        if let (Some(&Operation::Closure(body)), Some(variable), None) =
+            (made, self.meaning(binding.pattern.range.start), &binding.ty)
+        {
+            self.closures.extend(matched.as_name().is_none().then_some((variable, body)));
+        }
+        let value = if *opens { self.compute(Primitive::Unwrap, &[value]) } else { value };
+        let bind = |translator: &mut Self, refused| translator.pattern(&binding.pattern, value, place, refused);
+        self.choose(bind, |translator| Ok(translator.unit()), otherwise.as_ref()).map(drop)
+    }
+
+    fn new_statement(&mut self, statement: &Statement, variable: Slot, what: &New) -> Translated<()> {
+        let mailbox = if allows(self.tokens, &statement.attributes, "nondeterminism") {
+            Kind::RacingMailbox
+        } else {
+            Kind::Mailbox
+        };
+        let reader = match what {
+            New::In(region) => {
+                match self.names.region(self.tokens, *region).and_then(|region| self.item_at(region.index())) {
+                    Some(Statement { kind: StatementKind::Region { content, .. }, .. }) => {
+                        return self.new_address(variable, content.is_persistent);
+                    }
+                    _ => return self.unsupported(statement.range),
+                }
+            }
+            New::Fresh(content) => return self.new_address(variable, content.is_persistent),
+            New::Stream(_) => {
+                let capacity = match statement.attributes.first().map(|attribute| &attribute.kind) {
+                    Some(AttributeKind::Capacity(capacity)) => self.term(capacity)?,
+                    _ => self.number(DEFAULT_CAPACITY),
+                };
+                self.emit(Operation::New(Kind::Stream), &[capacity])
+            }
+            New::Mailbox(_) => self.emit(Operation::New(mailbox), &[]),
+            New::Actor { actor, arguments } => {
+                let Some(actor) = self.names.item(self.tokens, actor.path.start, Namespace::Types) else {
+                    return self.unsupported(statement.range);
+                };
+                let (state, mailbox) = (self.arguments(arguments)?, self.emit(Operation::New(mailbox), &[]));
                 let inputs = [
-                    self.emit(Operation::Closure(self.actor_label(actor)), &[]),
+                    self.emit(Operation::Closure(actor.index()), &[]),
                     self.compute(Primitive::Tuple, &[mailbox, state]),
                 ];
                 self.emit(Operation::Spawn, &inputs);
+                mailbox
             }
-            StatementKind::Spawn(thread) => drop(self.spawn(|translator| translator.term(thread))?),
-            StatementKind::Term(term) => drop(self.term(term)?),
-            StatementKind::Function(_) | StatementKind::Actor(_) => {}
-            _ => return self.unsupported(statement.range),
-        }
+        };
+        self.assign(self.names.bindings.len() + variable, reader);
+        self.update(variable, Primitive::WriterOf, &[reader]);
         Ok(())
     }
 
-    fn mailbox(&mut self, allows_races: bool) -> Slot {
-        self.emit(Operation::New(if allows_races { Kind::RacingMailbox } else { Kind::Mailbox }), &[])
+    fn new_address(&mut self, variable: Slot, is_persistent: bool) -> Translated<()> {
+        let address = self.emit(Operation::New(if is_persistent { Kind::Persistent } else { Kind::Volatile }), &[]);
+        self.assign(variable, address);
+        Ok(())
     }
 
     /// `M | N`. A lone term beside stores stays in this thread and gives its value.
-    fn parallel(&mut self, parts: &[Term]) -> Translated {
-        let mut terms = parts.iter().filter(|part| !part.is_store());
-        let lone = terms.next().filter(|_| terms.next().is_none());
-        for part in parts.iter().filter(|part| lone.is_none() || part.is_store()) {
+    fn parallel(&mut self, parts: &[&Expr]) -> Translated {
+        let (stores, terms): (Vec<&Expr>, Vec<&Expr>) = parts.iter().partition(|part| self.is_store(part));
+        let lone = if let [only] = terms[..] { Some(only) } else { None };
+        for part in if lone.is_some() { &stores } else { parts } {
             self.spawn(|translator| translator.term(part))?;
         }
         self.optional(lone)
     }
 
+    fn is_store(&self, expr: &Expr) -> bool {
+        match &expr.ungrouped().kind {
+            ExprKind::Call { callee, .. } => matches!(self.outside_name(callee), Some("store" | "pstore")),
+            ExprKind::Binary(left, Operator::Bar, right) => self.is_store(left) && self.is_store(right),
+            _ => false,
+        }
+    }
+
     /// Starts a branch of a `join`, and gives the address at which it leaves its value.
-    pub(super) fn branch(&mut self, branch: &Term) -> Translated {
+    pub(super) fn branch(&mut self, branch: &Expr) -> Translated {
         let result = self.emit(Operation::New(Kind::Volatile), &[]);
         self.spawn(|translator| {
             let value = translator.returning(|translator| translator.term(branch))?;
@@ -160,52 +256,42 @@ impl Translator<'_> {
         Ok(result)
     }
 
-    fn deadline(&mut self, duration: &Term) -> Translated {
+    fn deadline(&mut self, duration: &Expr) -> Translated {
         let inputs = [self.term(duration)?, self.emit(Operation::Elapsed, &[])];
         Ok(self.compute(Primitive::Binary("+"), &inputs))
     }
 
     /// What may stand under `within`.
-    fn wait(&mut self, term: &Term, deadline: Option<Slot>) -> Translated {
-        let (read, address) = match &term.kind {
-            TermKind::Get(address) => (Read::Value, self.term(address)?),
-            TermKind::Next(address) => (Read::Next, self.term(address)?),
-            TermKind::Method { receiver, name, arguments } => {
-                let name = self.program.tokens.spelling(*name);
-                let Some(has_reply) = self.handler_replies(name) else {
-                    return self.rust_method(term.range, receiver, name, arguments);
-                };
-                let (actor, arguments) = (self.term(receiver)?, self.arguments(arguments)?);
-                let promise = self.emit(Operation::New(Kind::Volatile), &[]);
-                let contents = self.compute(Primitive::Tuple, &[arguments, promise]);
-                let message = self.compute(Primitive::Wrap(name.into()), &[contents]);
-                let posted = self.emit(Operation::Write, &[actor, message]);
-                if !has_reply {
-                    return Ok(posted);
-                }
-                (Read::Value, promise)
-            }
-            _ => return self.unsupported(term.range),
+    fn wait(&mut self, expr: &Expr, deadline: Option<Slot>) -> Translated {
+        let (receiver, name, arguments) = match &expr.kind {
+            ExprKind::Call { callee, arguments } => return self.call(expr, callee, arguments, deadline),
+            ExprKind::Method { receiver, name, arguments, .. } => (receiver, self.tokens.spelling(*name), arguments),
+            _ => return self.unsupported(expr.range),
         };
-        Ok(self.emit(Operation::Read(read), &[address].into_iter().chain(deadline).collect::<Vec<_>>()))
+        let Some(has_reply) = self.handler_replies(name) else {
+            return self.rust_method(expr, receiver, name, arguments);
+        };
+        let (actor, arguments) = (self.term(receiver)?, self.arguments(arguments)?);
+        let promise = self.emit(Operation::New(Kind::Volatile), &[]);
+        let contents = self.compute(Primitive::Tuple, &[arguments, promise]);
+        let message = self.compute(Primitive::Wrap(name.into()), &[contents]);
+        let posted = self.emit(Operation::Write, &[actor, message]);
+        let inputs: Vec<Slot> = [promise].into_iter().chain(deadline).collect();
+        Ok(if has_reply { self.emit(Operation::Read(Read::Value), &inputs) } else { posted })
     }
 
     /// `M?`
-    fn question_mark(&mut self, returns: bool, value: &Term) -> Translated {
+    fn question_mark(&mut self, value: &Expr) -> Translated {
         let (value, goes_on) = (self.term(value)?, self.label());
         let tests = ["Err", "None"].map(|name| self.compute(Primitive::Is(name.into()), &[value]));
         let is_error = self.compute(Primitive::Binary("+"), &tests);
         let inner = self.compute(Primitive::Unwrap, &[value]);
         self.emit(Operation::JumpUnless(goes_on), &[is_error]);
-        match self.way_out {
-            Some(exit) if returns => self.leave(exit, value),
+        match self.frame.way_out {
+            Some(exit) if self.frame.is_fallible => self.leave(exit, value),
             _ => self.emit(Operation::Fail(Failure::Error), &[inner]),
         };
         self.place(goes_on);
         Ok(inner)
-    }
-
-    pub(super) fn none(&mut self) -> Slot {
-        self.compute(Primitive::Constant(Value::option(None)), &[])
     }
 }

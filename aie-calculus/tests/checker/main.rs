@@ -1,0 +1,5 @@
+//! The checker alone, without rustc.
+
+mod corpus;
+mod deadlock;
+mod verdicts;

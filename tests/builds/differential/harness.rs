@@ -1,0 +1,82 @@
+//! The start of the crate that runs each of `PROGRAMS` on each schedule, and prints a line
+//! for each run: the program's index, the schedule, and the outcome as the reference semantics shows it.
+
+#![allow(warnings)]
+
+use std::any::Any;
+use std::pin::Pin;
+use std::sync::{Mutex, mpsc};
+use std::time::Duration;
+use tokio::runtime::Builder;
+
+static MARKS: Mutex<Vec<u64>> = Mutex::new(Vec::new());
+
+fn mark(number: u64) {
+    MARKS.lock().unwrap().push(number);
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Schedule {
+    CurrentThread,
+    MultiThread,
+    /// The only one on which the logical clock takes real time.
+    Timed,
+    Seed(u64),
+    Shuffle(u64),
+}
+
+type Run = Pin<Box<dyn Future<Output = Result<Option<u64>, aie::Error>>>>;
+
+macro_rules! start {
+    ($schedule:ident, $program:expr) => {{
+        let program = $program;
+        let program = match $schedule {
+            Schedule::Timed => program,
+            Schedule::CurrentThread | Schedule::MultiThread => program.fast_forward(),
+            Schedule::Seed(seed) => program.fast_forward().seed(seed),
+            Schedule::Shuffle(seed) => program.fast_forward().__shuffle(seed),
+        };
+        Box::pin(async { program.await.map(|value| (&value as &dyn Any).downcast_ref().copied()) })
+    }};
+}
+
+fn ending(result: Result<Option<u64>, aie::Error>) -> String {
+    let number = |error: &aie::Error| error.to_string().rsplit(": ").next()?.parse::<u64>().ok();
+    match result.as_ref().map_err(|error| (error, number(error))) {
+        Ok(value) => format!("Finished({value:?})"),
+        Err((aie::Error::Stuck(report), _)) => format!("Stuck({})", report.threads().len()),
+        Err((aie::Error::Panicked(_), Some(number))) => format!("Panicked({number})"),
+        Err((error, _)) if error.to_string().contains("decreas") => "DidNotDecrease".to_owned(),
+        Err((aie::Error::Failed(_), Some(number))) => format!("Failed({number})"),
+        Err((error, _)) => format!("{error:?}"),
+    }
+}
+
+/// Ends the process if a run hangs, so that the test reports it instead of hanging too.
+fn watchdog() -> mpsc::Sender<()> {
+    let (progress, watched) = mpsc::channel();
+    std::thread::spawn(move || {
+        while watched.recv_timeout(Duration::from_secs(60)).is_ok() {}
+        std::process::exit(0);
+    });
+    progress
+}
+
+fn main() {
+    let progress = watchdog();
+    let current_thread = Builder::new_current_thread().enable_time().build().unwrap();
+    let multi_thread = Builder::new_multi_thread().worker_threads(2).enable_time().build().unwrap();
+    let mut schedules = vec![Schedule::CurrentThread, Schedule::MultiThread, Schedule::Timed];
+    schedules.extend((0..8).flat_map(|seed| [Schedule::Seed(seed), Schedule::Shuffle(seed)]));
+    for (index, program) in PROGRAMS.iter().enumerate() {
+        for &schedule in &schedules {
+            let runtime = if matches!(schedule, Schedule::CurrentThread) { &current_thread } else { &multi_thread };
+            let ending = ending(runtime.block_on(program(schedule)));
+            let mut marks = std::mem::take(&mut *MARKS.lock().unwrap());
+            marks.sort();
+            println!("{index} {schedule:?} Outcome {{ marks: {marks:?}, ending: {ending} }}");
+            progress.send(()).unwrap();
+        }
+        println!("{index} done");
+    }
+}

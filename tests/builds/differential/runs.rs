@@ -1,0 +1,33 @@
+//! Compiles many programs with the real macro, in one run of rustc, and runs them.
+
+use crate::scratch::File;
+use aie_reference::language::PRELUDE;
+
+/// What one program did.
+#[derive(Clone, Default)]
+pub struct Runs {
+    /// Each schedule, with its outcome.
+    pub outcomes: Vec<(String, String)>,
+    /// Whether every schedule came to an end.
+    pub is_done: bool,
+}
+
+/// Runs `sources` in a crate called `name`. After a hang, the rest are left undone.
+pub fn run(name: &str, sources: &[&str]) -> Vec<Runs> {
+    let programs: String =
+        sources.iter().map(|source| format!("|schedule| start!(schedule, aie::aie! {{ {source} }}),\n")).collect();
+    let harness = include_str!("harness.rs");
+    let output =
+        File::new(name, &format!("{harness}{PRELUDE}\nconst PROGRAMS: &[fn(Schedule) -> Run] = &[\n{programs}];\n"))
+            .run(&[]);
+    let mut runs = vec![Runs::default(); sources.len()];
+    for line in output.lines() {
+        let (index, report) = line.split_once(' ').unwrap();
+        let runs = &mut runs[index.parse::<usize>().unwrap()];
+        match report.split_once(' ') {
+            Some((schedule, outcome)) => runs.outcomes.push((schedule.to_owned(), outcome.to_owned())),
+            None => runs.is_done = true,
+        }
+    }
+    runs
+}

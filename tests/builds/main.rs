@@ -1,0 +1,9 @@
+//! The tests that run rustc. They are one binary, so that they share one build of `aie` and fill the cores.
+
+mod conformance;
+mod dependency;
+mod differential;
+mod expansion;
+mod scratch;
+mod size;
+mod ui;
