@@ -6,7 +6,7 @@ fn main() {
         #[capacity(0)]
         new s: stream u8;
         #[capacity(8)]
-        new m: mailbox u8;
+        new y: u8;
         #[allow(divergence)]
         let x = 1;
         #![local]

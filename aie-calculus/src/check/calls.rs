@@ -1,6 +1,8 @@
 //! Who calls whom. A recursive `fn` needs a measure, and a handler cannot wait for its own actor.
 
-use crate::core::{BodyId, BodyKind, FunctionId, Operation, Origin, PatternKind, Program, StepId, VariableId};
+use crate::core::{
+    BodyId, BodyKind, Function, FunctionId, Operation, Origin, PatternKind, Program, StepId, VariableId,
+};
 use crate::diagnostic::{Diagnostic, Termination, WaitsForThis};
 use crate::graph;
 use aie_syntax::ids::{Id, Table};
@@ -82,14 +84,23 @@ impl Calls {
         members.iter().for_each(|&member| self.callables[member] = callable);
         self.groups.push(members);
     }
+}
 
-    fn recursion_without_measure(&self, program: &Program, function: FunctionId) -> Option<Diagnostic> {
-        let (body, name) = (program.functions[function].body, program.functions[function].header.name);
-        let is_recursive = |callee: FunctionId| self.callables[callee].group == self.callables[function].group;
-        let mut steps = program.extent(body).steps().map(|step| &program.steps[step]);
-        let call = steps.find(|step| step.operation.function().is_some_and(is_recursive))?.range;
-        let is_excused = program.bodies[body].measure.is_some() || program.options.divergence;
-        (!is_excused).then(|| Termination::RecursionWithoutMeasure { call }.at(Range::at(name)))
+/// Refuses each `fn` with no measure that is on a cycle of calls, unless a `fn` on that cycle may diverge.
+fn refuse_recursion(program: &Program, mut callees: Vec<Vec<usize>>, diagnostics: &mut Vec<Diagnostic>) {
+    let may_diverge = |function: &Function| function.may_diverge || program.options.divergence;
+    program.functions.entries().filter(|(_, it)| may_diverge(it)).for_each(|(id, _)| callees[id.index()].clear());
+    let groups = graph::components(&callees);
+    for (id, function) in program.functions.entries() {
+        let is_recursive = |callee: FunctionId| groups[callee.index()] == groups[id.index()];
+        let mut steps = program.extent(function.body).steps().map(|step| &program.steps[step]);
+        if program.bodies[function.body].measure.is_none()
+            && !may_diverge(function)
+            && let Some(call) = steps.find(|step| step.operation.function().is_some_and(is_recursive))
+        {
+            diagnostics
+                .push(Termination::RecursionWithoutMeasure { call: call.range }.at(Range::at(function.header.name)));
+        }
     }
 }
 
@@ -106,7 +117,7 @@ pub(super) fn analyse(program: &Program, diagnostics: &mut Vec<Diagnostic>) -> C
         calls.add_group(program, members.into_iter().map(FunctionId::new).collect(), is_recursive);
     }
     calls.find_operations(program);
-    diagnostics.extend(program.functions.ids().filter_map(|id| calls.recursion_without_measure(program, id)));
+    refuse_recursion(program, callees, diagnostics);
     let stuck = program.steps.ids().filter(|&step| waits_for_this(program, step));
     diagnostics.extend(stuck.map(|step| WaitsForThis.at(program.steps[step].range)));
     calls

@@ -18,8 +18,8 @@ pub(super) fn uses(program: &Program) -> Vec<ForeignUse> {
     for step in program.steps.ids() {
         let Some(ActorType::Foreign(actor)) = actor_at(program, step) else { continue };
         let allowance = allowances.entry(actor).or_default();
-        if let Operation::NewActor { allows_races, .. } = program.steps[step].operation {
-            *allowance = Some(allows_races && *allowance != Some(false));
+        if let Operation::NewActor { options, .. } = program.steps[step].operation {
+            *allowance = Some(options.allows_races && *allowance != Some(false));
         }
     }
     let used = |(actor, allowance)| ForeignUse { actor, allows_races: allowance == Some(true), users: BTreeSet::new() };

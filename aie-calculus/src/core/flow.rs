@@ -11,6 +11,11 @@ impl Program {
         &self.bodies[BodyId::default()]
     }
 
+    /// Whether `#[allow(divergence)]` stands anywhere, so that the program may run for ever.
+    pub fn may_diverge(&self) -> bool {
+        self.options.divergence || self.steps.iter().any(|step| step.may_diverge)
+    }
+
     /// The body that `step` is one of.
     pub fn body_of(&self, step: StepId) -> BodyId {
         self.scopes[self.steps[step].scope].body

@@ -11,8 +11,8 @@ mod types;
 
 pub use flow::Forward;
 pub use steps::{
-    Access, Bind, Edge, Hoisted, Loop, LoopKind, MacroCall, Mode, Operation, Pattern, PatternKind, Read, Rust,
-    RustForm, Send, Statement, StatementKind, Step, Use,
+    Access, ActorOptions, Bind, Edge, Hoisted, Loop, LoopKind, MacroCall, Mode, Operation, Pattern, PatternKind, Read,
+    Rust, RustForm, Send, SourceKind, Statement, StatementKind, Step, Use,
 };
 pub use types::{ActorType, Arrow, Type};
 
@@ -115,7 +115,7 @@ pub enum ScopeKind {
     Loop(TokenId),
     /// A guard that runs for each alternative of its pattern, with the token that makes several.
     Retries(TokenId),
-    /// The `M` of `!M`, with the `!`.
+    /// The `M` of `!M`, with the `!`; or the arguments of an actor, with the word `restart`.
     Promotion(TokenId),
     /// Operands whose order only rustc knows, as in `a[i()] += b()`.
     Unordered,
@@ -162,6 +162,8 @@ pub struct Body {
     pub receivers: Vec<(TokenId, Option<VariableId>)>,
     /// Keys in the input of macros that are spelt like a mutable variable which it does not capture.
     pub keys: Vec<TokenId>,
+    /// Whether it is the first thread of something that can be cancelled: a `try`, a `within` or a job.
+    pub is_cancellable: bool,
 }
 
 /// Whose a [`Body`] is.
@@ -181,7 +183,7 @@ pub enum BodyKind {
     Spawned,
     /// That of one term of `M | N`.
     Parallel,
-    /// That of a branch of a `join`, or of an item of a `join for`.
+    /// That of a branch of a `join`, of an item of a `join for`, or of the `M` of `try { M }` or `within(d, M)`.
     Joined,
 }
 
@@ -337,6 +339,8 @@ pub struct Function {
     pub result: Option<Type>,
     /// Whether that has `impl` in it, and so is a type only in a signature.
     pub has_opaque_result: bool,
+    /// Whether it, or what it is declared in, has `#[allow(divergence)]`.
+    pub may_diverge: bool,
     /// Its code.
     pub body: BodyId,
     /// In a handler, the variable that `this` is.

@@ -20,6 +20,8 @@ pub struct Step {
     pub next: Vec<Edge>,
     /// Whether control can come here, if `panic!` and its kin never return.
     pub is_reachable: bool,
+    /// Whether it is in a loop, a `fn`, a handler, an actor or a `new` that has `#[allow(divergence)]`.
+    pub may_diverge: bool,
     /// The rights that are released here: by an operation before it waits, and by any other step once it has its
     /// value. Some may have been moved away already. The ownership check places them.
     pub releases: Vec<VariableId>,
@@ -58,8 +60,8 @@ pub enum Operation {
     NewAddress(VariableId),
     /// `#[capacity(n)] new s: stream A;`, `new m: mailbox A;`
     NewChannel { channel: ChannelId, capacity: Option<StepId> },
-    /// `new a = Account(M, …);`
-    NewActor { variable: VariableId, actor: ActorType, name: ActorName, allows_races: bool, arguments: Vec<StepId> },
+    /// `#[capacity(n)] #[restart(n)] new a = Account(M, …);`
+    NewActor { variable: VariableId, actor: ActorType, name: ActorName, options: ActorOptions, arguments: Vec<StepId> },
     /// `set(x, M)`, `pset(x, M)`, or a store. To a mailbox, it is a post.
     Write { subject: StepId, value: StepId, is_store: bool },
     /// `get(x)`, `next(s)`, or a turn of `for`
@@ -77,14 +79,18 @@ pub enum Operation {
     /// Waits for the threads of `join(M, N, …)`.
     Join(Vec<StepId>),
     /// Waits for the threads that one step of a `join for` has started, in its loop.
-    JoinAll { repetition: StepId, thread: StepId },
+    JoinAll { repetition: StepId, thread: StepId, limit: Option<StepId> },
+    /// Waits for the scope that `thread` has started: that of `try { M }`, or with a `duration`, of `within(d, M)`.
+    Scoped { thread: StepId, duration: Option<StepId> },
+    /// Makes a scope of the `spawn` that is `thread`. It gives an `aie::Job` if it `is_value`, and otherwise `()`.
+    Job { thread: StepId, is_background: bool, is_value: bool },
     /// `S | M | …`, once the stores are in place and the threads have started. `P | S` has the value of `P`.
     Parallel { stores: Vec<StepId>, threads: Vec<StepId>, value: Option<StepId> },
     /// `pause(d)`
     Pause(StepId),
     /// `elapsed()`
     Elapsed,
-    /// `within(d, R)`, once `R`, which is marked as timed, is over
+    /// `within(d, R)` of a bare read or call, once that, which is marked as timed, is over
     Within { duration: StepId, wait: StepId },
     /// `a.await`, in embedded Rust that may skip it or elsewhere
     Await { future: StepId, is_certain: bool },
@@ -108,7 +114,7 @@ pub enum Operation {
     /// The end of a loop.
     Loop(Box<Loop>),
     /// The next item of a `for` over Rust data. With `is_nonempty`, the first turn is sure to have one.
-    Item { source: StepId, is_nonempty: bool },
+    Item { source: StepId, is_nonempty: bool, kind: SourceKind },
     /// `#[decreases(e)]`: fails the thread unless `e` has fallen.
     Measure(StepId),
     /// `break`, whose value is its target's, or `continue`
@@ -122,6 +128,26 @@ pub enum Operation {
 
     /// Something that has been reported as a mistake.
     Invalid,
+}
+
+/// What the attributes of an actor's `new` say.
+#[derive(Clone, Copy)]
+pub struct ActorOptions {
+    pub allows_races: bool,
+    pub capacity: Option<StepId>,
+    /// With this, the arguments stand in a [`Promotion`](super::ScopeKind::Promotion).
+    pub restarts: Option<StepId>,
+}
+
+/// What a `for` over Rust data takes its items from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum SourceKind {
+    /// A range whose bounds leave no temporary behind.
+    Range,
+    /// Any other iterator.
+    Iterator,
+    /// The `Stream` of a `for await`.
+    Stream,
 }
 
 #[derive(Clone, Copy)]
@@ -356,7 +382,7 @@ impl Operation {
             | O::Try { value, .. }
             | O::Await { future: value, .. }
             | O::Item { source: value, .. }
-            | O::JoinAll { thread: value, .. }
+            | O::Job { thread: value, .. }
             | O::Read { subject: value, .. }
             | O::Take { subject: value, .. } => vec![*value],
             O::Tuple(values)
@@ -364,8 +390,13 @@ impl Operation {
             | O::Merge(values)
             | O::Exit(values)
             | O::Block { tails: values, .. }
-            | O::Call { arguments: values, .. }
-            | O::NewActor { arguments: values, .. } => values.clone(),
+            | O::Call { arguments: values, .. } => values.clone(),
+            O::NewActor { options, arguments, .. } => {
+                arguments.iter().copied().chain(options.capacity).chain(options.restarts).collect()
+            }
+            O::JoinAll { thread, limit: other, .. } | O::Scoped { thread, duration: other } => {
+                std::iter::once(*thread).chain(*other).collect()
+            }
             O::NewChannel { capacity: value, .. } | O::Parallel { value, .. } | O::Leave { body: value, .. } => {
                 value.iter().copied().collect()
             }
@@ -413,6 +444,7 @@ impl Operation {
             | O::Call { .. }
             | O::Join(_)
             | O::JoinAll { .. }
+            | O::Scoped { .. }
             | O::Pause(_) => Some(true),
             O::NewAddress(_)
             | O::NewChannel { .. }
@@ -431,6 +463,7 @@ impl Operation {
             | O::Function(_)
             | O::Parallel { .. }
             | O::Within { .. }
+            | O::Job { .. }
             | O::Await { .. }
             | O::Pass
             | O::Start
@@ -451,9 +484,10 @@ impl Operation {
         }
     }
 
-    /// Whether it is an `.await`, or a macro that seems to hide one.
+    /// Whether it is an `.await`, a turn of `for await`, or a macro that seems to hide an `.await`.
     pub fn awaits(&self) -> bool {
-        matches!(self, Self::Await { .. }) || self.as_macro().is_some_and(|call| call.awaits)
+        matches!(self, Self::Await { .. } | Self::Item { kind: SourceKind::Stream, .. })
+            || self.as_macro().is_some_and(|call| call.awaits)
     }
 
     /// The call of a macro that it is, if it is one.

@@ -67,6 +67,7 @@ pub(crate) enum Syntax {
     ConditionalDeclaration,
     NotAUsage,
     ZeroCapacity,
+    ZeroLimit,
     LateRegion,
     NestedActor,
     NotAHandler,
@@ -77,14 +78,13 @@ pub(crate) enum Syntax {
     StoreOutOfPlace,
     StoreOfComputation,
     SpawnedClosure,
-    SpawnAsValue,
+    AwaitedReader,
     AwaitedTerm,
     TermsInAsyncMacro,
     OperationInUnparsedMacro { name: TokenId },
     ConditionalOperationInMacro { name: TokenId },
     ActorWithoutNew,
     SelfInActor,
-    WithinWithoutRead,
 }
 
 #[derive(Clone)]
@@ -239,8 +239,7 @@ impl Problem {
             self,
             Self::Type(Typing::CalculusTypeInRust)
                 | Self::Syntax(
-                    S::SpawnAsValue
-                        | S::Expected(_)
+                    S::Expected(_)
                         | S::ExpectedToken(_)
                         | S::MissingSemicolon
                         | S::MisplacedAttribute

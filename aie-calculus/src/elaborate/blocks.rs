@@ -5,7 +5,9 @@ use super::patterns::Matched;
 use super::table::{Entry, Slot};
 use super::typing::Obligation;
 use super::{Elaborator, Level, Meaning};
-use crate::core::{ActorType, Channel, Operation, Origin, ScopeId, ScopeKind, Statement, StatementKind, StepId};
+use crate::core::{
+    ActorOptions, ActorType, Channel, Operation, Origin, ScopeId, ScopeKind, Statement, StatementKind, StepId,
+};
 use crate::diagnostic::{Diagnostic, Limit, Syntax};
 use crate::limits;
 use aie_syntax::tokens::{Range, TokenId};
@@ -115,7 +117,7 @@ impl<'a> Elaborator<'a> {
     ) -> StatementKind {
         let range = statement.range;
         match &statement.kind {
-            tree::StatementKind::Expr { expr, .. } => self.expr_statement(expr, attributes.measure, place),
+            tree::StatementKind::Expr { expr, .. } => self.expr_statement(expr, attributes, place),
             tree::StatementKind::Let(binding) => self.let_statement(statement, binding, place),
             tree::StatementKind::New { name, what } => {
                 self.refuse_cfg(&statement.attributes);
@@ -146,11 +148,8 @@ impl<'a> Elaborator<'a> {
     }
 
     /// `M; N` is `(λz.N) M`, so `M` has a value type.
-    fn expr_statement(&mut self, expr: &'a Expr, measure: Option<&'a Expr>, place: Place) -> StatementKind {
-        let value = match measure {
-            Some(_) => self.repetition(expr, measure, place.level.inner()),
-            None => self.leading_term(expr, place.level),
-        };
+    fn expr_statement(&mut self, expr: &'a Expr, attributes: &Attributes<'a>, place: Place) -> StatementKind {
+        let value = self.term_under(attributes, expr, place.level, true);
         if place.is_tail {
             return StatementKind::Tail(value);
         }
@@ -211,7 +210,7 @@ impl<'a> Elaborator<'a> {
             New::Stream(content) => return self.new_channel(range, name, content, false, attributes, block),
             New::Mailbox(content) => return self.new_channel(range, name, content, true, attributes, block),
             New::Actor { actor, arguments } => {
-                return self.new_actor(range, name, *actor, arguments, attributes.allows_races, block);
+                return self.new_actor(range, name, *actor, arguments, attributes, block);
             }
         };
         let ty = self.types.add(region.map_or(Entry::Invalid, Entry::Address));
@@ -229,8 +228,7 @@ impl<'a> Elaborator<'a> {
         attributes: &Attributes<'a>,
         block: ScopeId,
     ) -> StepId {
-        let capacity = attributes.capacity.map(|capacity| self.rust_term(capacity));
-        capacity.into_iter().for_each(|capacity| self.detach(capacity));
+        let capacity = self.count(attributes.capacity);
         let (content_range, content) = (content.range, self.value_type(content));
         let (channel, carried) = (self.program.channels.next_id(), self.slot(&content));
         let [writer, reader] =
@@ -259,9 +257,16 @@ impl<'a> Elaborator<'a> {
         binder: TokenId,
         name: ActorName,
         arguments: &'a [Expr],
-        allows_races: bool,
+        attributes: &Attributes<'a>,
         block: ScopeId,
     ) -> StepId {
+        let options = ActorOptions {
+            allows_races: attributes.allows_races,
+            capacity: self.count(attributes.capacity),
+            restarts: self.count(attributes.restarts.map(|(restarts, _)| restarts)),
+        };
+        // Each restart takes clones of the arguments.
+        let promotion = attributes.restarts.map(|(_, word)| self.open(ScopeKind::Promotion(word)));
         let actor = self.actor_type(name);
         let arguments = match actor {
             ActorType::Own(actor) => {
@@ -272,10 +277,11 @@ impl<'a> Elaborator<'a> {
             }
             ActorType::Foreign(_) => arguments.iter().map(|argument| self.rust_term(argument)).collect(),
         };
+        promotion.into_iter().for_each(|_| self.close());
         let ty = self.types.add(Entry::Handle(actor, name));
         let variable = self.new_variable(binder, Origin::New, ty, block);
         self.define(binder, Meaning::Variable(variable));
-        self.code(Operation::NewActor { variable, actor, name, allows_races, arguments }, Slot::UNIT, range)
+        self.code(Operation::NewActor { variable, actor, name, options, arguments }, Slot::UNIT, range)
     }
 }
 

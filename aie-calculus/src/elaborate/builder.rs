@@ -96,6 +96,7 @@ impl<'a> Elaborator<'a> {
             scope: self.scope(),
             next: Vec::new(),
             is_reachable: ways.is_reachable,
+            may_diverge: self.context.allows_divergence,
             releases: Vec::new(),
             parts: Vec::new(),
         })
@@ -189,6 +190,7 @@ impl<'a> Elaborator<'a> {
             captures: Vec::new(),
             receivers: Vec::new(),
             keys: Vec::new(),
+            is_cancellable: false,
         });
         self.pass();
         Outer(outer)

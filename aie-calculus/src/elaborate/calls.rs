@@ -217,26 +217,6 @@ impl<'a> Elaborator<'a> {
         })
     }
 
-    fn within(&mut self, range: Range, duration: &'a Expr, wait: &'a Expr) -> StepId {
-        let (duration, wait) = (self.rust_term(duration), self.term(wait, Level::Calculus));
-        let (found, place) = (self.type_of(wait), self.range(wait));
-        let functions = &self.program.functions;
-        let operation = &mut self.program.steps[wait].operation;
-        if let Operation::Read { is_timed, .. } = operation {
-            *is_timed = true;
-        } else if let Operation::Send(send) = operation
-            && send.handler.is_none_or(|handler| functions[handler].result.is_some())
-        {
-            send.is_timed = true;
-        } else if !matches!(found, Entry::Invalid) {
-            self.report(Syntax::WithinWithoutRead.at(place));
-        }
-        // A persistent address gives `!T`, which Rust gets as `aie::Bang<T>`.
-        self.expect_rust(if let Entry::Bang(inner) = found { inner } else { self.step_types[wait] }, place);
-        let ty = self.types.add(Entry::DATA);
-        self.code(Operation::Within { duration, wait }, ty, range)
-    }
-
     /// `receiver.name(…)`, if the receiver's type makes it anything but a call of a Rust method.
     pub fn method(&mut self, range: Range, receiver: StepId, name: TokenId, arguments: &'a [Expr]) -> Option<StepId> {
         let (slot, variable) = (self.step_types[receiver], self.program.variable_of(receiver));

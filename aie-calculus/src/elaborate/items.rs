@@ -160,6 +160,7 @@ impl<'a> Elaborator<'a> {
             parameters,
             result,
             has_opaque_result: function.result.as_ref().is_some_and(|result| self.has_word(result.range, &["impl"])),
+            may_diverge: attributes.allows_divergence || self.context.allows_divergence,
             body: BodyId::default(),
             this: None,
         })
@@ -185,6 +186,7 @@ impl<'a> Elaborator<'a> {
         let Function { parameters, result, .. } = &self.program.functions[id];
         let (parameters, written) = (parameters.clone(), result.clone());
         let result = self.slot(&written.clone().unwrap_or_else(Type::unit));
+        self.context.allows_divergence = self.program.functions[id].may_diverge;
         let outer = self.open_body(kind, function.body.range, result);
         self.program.functions[id].body = self.frame.body;
         self.frame.try_returns = function.result.as_ref().is_some_and(|result| self.is_fallible(result));
@@ -203,6 +205,7 @@ impl<'a> Elaborator<'a> {
             }
         }
         self.finish_body(outer, &function.body, Level::Calculus);
+        self.context.allows_divergence = false;
     }
 
     /// Whether `?` returns: the name of the result type ends in `Result` or `Option`. If it is wrong, rustc says so.
@@ -236,7 +239,8 @@ impl<'a> Elaborator<'a> {
     /// Gives `actor` and its handlers their signatures, and gives the handlers.
     fn declare_actor(&mut self, statement: &'a Statement, actor: &'a tree::Actor) -> Vec<(FunctionId, &'a Statement)> {
         self.refuse_cfg(&statement.attributes);
-        let (attributes, state) = (self.attributes(statement).for_rustc(), self.parameter_types(&actor.state));
+        let (attributes, state) = (self.attributes(statement), self.parameter_types(&actor.state));
+        self.context.allows_divergence = attributes.allows_divergence;
         self.refuse_exports(actor.state.iter().filter_map(|parameter| parameter.ty.as_ref()), state.clone());
         let (mut handlers, mut seen) = (Vec::new(), HashMap::new());
         for member in &actor.handlers.statements {
@@ -250,6 +254,8 @@ impl<'a> Elaborator<'a> {
                 self.report(Syntax::NotAHandler.at(Range { end, ..member.range }));
             }
         }
+        self.context.allows_divergence = false;
+        let attributes = attributes.for_rustc();
         let (header, ids) = (actor.header.clone(), handlers.iter().map(|(id, _)| *id).collect());
         self.program.actors.push(Actor { attributes, header, state, body: BodyId::default(), handlers: ids });
         handlers

@@ -1,15 +1,18 @@
 //! Loops.
 
+use super::attributes::Attributes;
 use super::builder::{Target, Ways};
 use super::control::Tested;
 use super::patterns::Matched;
 use super::table::{Entry, Slot};
 use super::{Elaborator, Level, Meaning};
-use crate::core::{Access, BodyKind, Loop, LoopKind, Operation, Origin, Read, ScopeId, ScopeKind, Side, StepId};
+use crate::core::{
+    Access, BodyKind, Loop, LoopKind, Operation, Origin, Read, ScopeId, ScopeKind, Side, SourceKind, StepId,
+};
 use crate::diagnostic::{Special, Syntax, Termination, Typing};
 use aie_syntax::ids::Ids;
 use aie_syntax::tokens::{Range, TokenId};
-use aie_syntax::tree::{Attribute, AttributeKind, EndKind, Expr, ExprKind, Operator};
+use aie_syntax::tree::{EndKind, Expr, ExprKind, Operator, Prefix};
 use std::mem::replace;
 
 /// Adapters that never make an endless range end.
@@ -44,19 +47,8 @@ struct Turns {
 }
 
 impl<'a> Elaborator<'a> {
-    /// `#[decreases(e)] while …`, inside an expression.
-    pub fn measured(&mut self, range: Range, attributes: &'a [Attribute], inner: &'a Expr, level: Level) -> StepId {
-        match (attributes, &inner.kind) {
-            ([Attribute { kind: AttributeKind::Decreases(measure), .. }], ExprKind::While { .. }) => {
-                let repetition = self.repetition(inner, Some(measure), level);
-                self.program.steps[repetition].range = range;
-                repetition
-            }
-            (_, _) => self.invalid(Syntax::MisplacedAttribute.at(attributes[0].range), range),
-        }
-    }
-
-    pub fn repetition(&mut self, expr: &'a Expr, measure: Option<&'a Expr>, level: Level) -> StepId {
+    pub fn repetition(&mut self, expr: &'a Expr, attributes: &Attributes<'a>, level: Level) -> StepId {
+        let (measure, limit) = (attributes.measure, self.count(attributes.limit));
         if measure.is_none() {
             self.refuse_endless(expr);
         }
@@ -65,8 +57,10 @@ impl<'a> Elaborator<'a> {
             let turns = self.open_loop(expr.range, *label, Some(ty));
             return self.while_loop(turns, condition.as_deref(), measure, body, level);
         }
-        let ExprKind::For { label, joins, pattern, source, body } = &expr.kind else { return self.term(expr, level) };
-        let (mut turns, item) = self.for_head(expr.range, *label, *joins, source);
+        let ExprKind::For { label, joins, awaits, pattern, source, body } = &expr.kind else {
+            return self.term(expr, level);
+        };
+        let (mut turns, item) = self.for_head(expr.range, *label, *joins, *awaits, source);
         turns.refusals = self.frame.ways.clone();
         let (ty, range) = (self.step_types[item], pattern.range);
         let bind =
@@ -74,7 +68,7 @@ impl<'a> Elaborator<'a> {
         let kind = LoopKind::For { item, bind, may_be_endless: self.may_be_endless(source.range) };
         let binders = self.operation(bind).filled(&self.program);
         if *joins {
-            return self.join_for(turns, kind, binders, body);
+            return self.join_for(turns, kind, binders, body, limit);
         }
         let body = self.branch(turns.head, binders, body, level);
         self.close_loop(turns, kind, body)
@@ -107,7 +101,14 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Opens the loop, and gives the step that takes the next item. A reader in a variable is drained where it is.
-    fn for_head(&mut self, range: Range, label: Option<TokenId>, joins: bool, source: &'a Expr) -> (Turns, StepId) {
+    fn for_head(
+        &mut self,
+        range: Range,
+        label: Option<TokenId>,
+        joins: bool,
+        awaits: bool,
+        source: &'a Expr,
+    ) -> (Turns, StepId) {
         let place = Range { start: range.start, end: source.ungrouped().range.end };
         let value = (!self.is_reader_in_place(source)).then(|| self.term(source, Level::Rust));
         let turns = self.open_loop(range, label, (!joins).then_some(Slot::UNIT));
@@ -115,6 +116,7 @@ impl<'a> Elaborator<'a> {
         let (slot, blamed) = (self.step_types[subject], self.range(subject));
         let entry = self.guess_rust(slot, source.range.start - 1, blamed);
         if let Entry::End(EndKind::Reader, content) = entry {
+            self.diagnostics.extend(awaits.then(|| Syntax::AwaitedReader.at(blamed)));
             return (turns, self.step(Operation::Read { subject, read: Read::Turn, is_timed: false }, content, place));
         }
         if matches!(entry, Entry::End(..) | Entry::Address(_)) {
@@ -123,7 +125,12 @@ impl<'a> Elaborator<'a> {
             self.expect_rust(slot, blamed);
         }
         let (ty, is_nonempty) = (self.types.rust(), self.is_nonempty_range(source));
-        (turns, self.step(Operation::Item { source: subject, is_nonempty }, ty, place))
+        let kind = match awaits {
+            true => SourceKind::Stream,
+            false if is_plain_range(source) => SourceKind::Range,
+            false => SourceKind::Iterator,
+        };
+        (turns, self.step(Operation::Item { source: subject, is_nonempty, kind }, ty, place))
     }
 
     /// Whether `source` names a stream, a mailbox or a variable that is known to be a `Reader`.
@@ -144,6 +151,7 @@ impl<'a> Elaborator<'a> {
         kind: LoopKind,
         binders: Vec<crate::core::VariableId>,
         body: &'a Expr,
+        limit: Option<StepId>,
     ) -> StepId {
         let range = turns.range;
         self.enter(turns.head);
@@ -152,7 +160,7 @@ impl<'a> Elaborator<'a> {
         self.expect_rust(result, exit.map_or(body.range, |exit| self.range(exit)));
         let end = self.leave(Some(thread), binders, body.range);
         let (repetition, ty) = (self.close_loop(turns, kind, end), self.types.add(Entry::DATA));
-        self.code(Operation::JoinAll { repetition, thread }, ty, range)
+        self.code(Operation::JoinAll { repetition, thread, limit }, ty, range)
     }
 
     fn while_loop(
@@ -189,11 +197,11 @@ impl<'a> Elaborator<'a> {
 
     /// Refuses a `while` or a `loop` without a measure, and a `for` over `a..`.
     pub fn refuse_endless(&mut self, expr: &Expr) {
-        if self.program.options.divergence {
+        if self.program.options.divergence || self.context.allows_divergence {
             return;
         }
         if let ExprKind::For { source, .. } = &expr.kind {
-            if self.is_endless(source) && !self.context.allows_divergence {
+            if self.is_endless(source) {
                 self.report(Termination::EndlessRange.at(source.range));
             }
         } else if let ExprKind::While { label, condition, .. } = &expr.kind {
@@ -234,4 +242,24 @@ impl<'a> Elaborator<'a> {
         };
         number(low).zip(number(high)).is_some_and(|(low, high)| low < high || (*is_inclusive && low == high))
     }
+}
+
+/// Whether `source` is `a..b`, and no temporary of its bounds lives on through the loop.
+fn is_plain_range(source: &Expr) -> bool {
+    use ExprKind as K;
+    let (source, mut rest) = (source.ungrouped(), source.ungrouped().children());
+    let is_place = |expr: &&Expr| super::rust::is_plain_place(expr) || matches!(expr.kind, K::Literal);
+    while let Some(part) = rest.pop() {
+        if matches!(
+            part.kind,
+            K::Group(_) | K::Cast(_) | K::Prefix(Prefix::Negate, _) | K::Binary(_, Operator::Arithmetic(_), _)
+        ) {
+            rest.extend(part.children());
+        } else if !is_place(&part)
+            && !(matches!(part.kind, K::Call { .. } | K::Method { .. }) && part.children().iter().all(is_place))
+        {
+            return false;
+        }
+    }
+    matches!(source.kind, K::Range { .. })
 }

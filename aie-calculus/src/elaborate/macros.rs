@@ -4,7 +4,7 @@
 //! macro. For a macro of `std`, so does all that comes before it, which keeps Rust's order. An operation stays in place
 //! only where such a macro may skip it, and rustc then confirms that the name means that macro.
 
-use super::attributes::has_measure;
+use super::attributes::has_own;
 use super::enclosed::Enclosure;
 use super::rust::{Piece, is_plain_place};
 use super::table::Entry;
@@ -351,11 +351,12 @@ impl<'a> Elaborator<'a> {
             let is_message =
                 self.as_variable(receiver).is_some_and(|it| is_handle(it) || self.readings.is_subject(*name));
             or_waits && is_message && self.tokens.spelling(*name) != "clone"
-        } else if let ExprKind::For { joins, source, .. } = &expr.kind {
-            *joins || (or_waits && self.is_reader_in_place(source))
+        } else if let ExprKind::For { joins, awaits, source, .. } = &expr.kind {
+            *joins || *awaits || (or_waits && self.is_reader_in_place(source))
         } else {
-            matches!(expr.kind, ExprKind::Spawn(_))
-                || (or_waits && matches!(&expr.kind, ExprKind::Attributed(attributes, _) if has_measure(attributes)))
+            matches!(expr.kind, ExprKind::Spawn(_) | ExprKind::Catch(_))
+                || (or_waits
+                    && matches!(&expr.kind, ExprKind::Attributed(attributes, _) if has_own(attributes, self.tokens)))
         }
     }
 
@@ -366,7 +367,7 @@ impl<'a> Elaborator<'a> {
             let declares = |statement: &aie_syntax::tree::Statement| {
                 matches!(statement.kind, StatementKind::New { .. })
                     || matches!(&statement.kind, StatementKind::Let(binding) if binding.opens)
-                    || (or_waits && has_measure(&statement.attributes))
+                    || (or_waits && has_own(&statement.attributes, self.tokens))
             };
             let is_rust = matches!(&expr.kind, ExprKind::Closure(closure) if closure.is_rust)
                 || matches!(&expr.kind, ExprKind::Block(kind, _) if !matches!(kind, BlockKind::Plain | BlockKind::Labelled(_)))

@@ -17,6 +17,7 @@ mod macros;
 mod patterns;
 mod readings;
 mod rust;
+mod scopes;
 mod suspicions;
 mod table;
 mod terms;

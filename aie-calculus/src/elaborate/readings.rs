@@ -5,6 +5,7 @@
 //! | `!M`, `M \| N` | the calculus's | Rust uses the result, and the operands are Rust data |
 //! | a closure, a `fn` | the calculus's | Rust uses it, and it holds nothing of the calculus |
 //! | `x.name(…)`, `for p in x` | Rust's | `x` is a handle or an end |
+//! | `within(d, M)`, where `M` is a call | a timed read or call | `M` is neither, and so is a scope |
 //!
 //! A round that learns of an exception is thrown away, and the next one starts out knowing it.
 
@@ -27,6 +28,7 @@ pub(super) enum Reading {
     Rust,
     /// It has been found to hold something of the calculus.
     Calculus,
+    Scope,
     End(EndKind),
     Handle(ActorName),
 }
@@ -44,6 +46,8 @@ pub(super) struct Readings {
 pub(super) struct Lessons {
     /// The types that were taken to be Rust data while they were unknown.
     guesses: Vec<(TokenId, Slot)>,
+    /// Each `within` whose term was taken for a read or a call of an actor, and is neither.
+    pub scopes: Vec<TokenId>,
 }
 
 impl Readings {
@@ -64,6 +68,10 @@ impl Readings {
     /// Whether what the method or the `in` at `token` works on is known to be a handle or an end.
     pub fn is_subject(&self, token: TokenId) -> bool {
         matches!(self.known.get(&token), Some(Reading::End(_) | Reading::Handle(_)))
+    }
+
+    pub fn is_scope(&self, token: TokenId) -> bool {
+        matches!(self.known.get(&token), Some(Reading::Scope))
     }
 
     fn is_open(&self, token: TokenId) -> bool {
@@ -134,7 +142,7 @@ impl Elaborator<'_> {
             let entry = match self.readings.known.get(&token).copied() {
                 Some(Reading::End(kind)) => Entry::End(kind, self.types.rust()),
                 Some(Reading::Handle(name)) => Entry::Handle(self.actor_type(name), name),
-                Some(Reading::Rust | Reading::Calculus) | None => Entry::Unknown { is_rust: true },
+                Some(Reading::Rust | Reading::Calculus | Reading::Scope) | None => Entry::Unknown { is_rust: true },
             };
             let known = self.types.add(entry);
             self.expect(slot, known, range);
@@ -152,6 +160,9 @@ impl Elaborator<'_> {
             } else if let Entry::Handle(_, name) = self.types.get(slot) {
                 learnt.push((token, Reading::Handle(name)));
             }
+        }
+        if learnt.is_empty() {
+            learnt.extend(self.lessons.scopes.iter().map(|&token| (token, Reading::Scope)));
         }
         if learnt.is_empty() && !self.types.used_by_rust.is_empty() { self.learn_functions() } else { learnt }
     }
@@ -211,7 +222,7 @@ impl Elaborator<'_> {
             let function = &self.program.functions[id];
             let is_recursive = callees[id.index()].iter().any(|&callee| groups[callee] == groups[id.index()]);
             if !function.parameters.iter().chain(&function.result).all(crate::core::Type::is_plain)
-                || (is_recursive && !may_diverge)
+                || (is_recursive && !may_diverge && !function.may_diverge)
             {
                 return false;
             }

@@ -98,7 +98,7 @@ impl<'a> Elaborator<'a> {
                 self.operands(arguments, part, piece);
             }
             K::Attributed(attributes, inner)
-                if self.enclosure.is_some() || !super::attributes::has_measure(attributes) =>
+                if self.enclosure.is_some() || !super::attributes::has_own(attributes, self.tokens) =>
             {
                 self.optional_operand(attributes.iter().any(Attribute::is_cfg), inner, access, piece);
             }
@@ -115,6 +115,7 @@ impl<'a> Elaborator<'a> {
             | K::Block(..)
             | K::Try(_)
             | K::Spawn(_)
+            | K::Catch(_)
             | K::If { .. }
             | K::Match { .. }
             | K::For { .. }
@@ -261,11 +262,11 @@ impl<'a> Elaborator<'a> {
     }
 
     fn awaited(&mut self, range: Range, future: &'a Expr) -> StepId {
-        use Operation::{Join, JoinAll, Loop, Pause, Read, Within, Write};
+        use Operation::{Join, JoinAll, Loop, Pause, Read, Scoped, Within, Write};
         let future = self.rust(future);
         // What `get` gives may be a future, so that is left to rustc.
         let operation = self.operation(future);
-        if matches!(operation, Write { .. } | Join(_) | JoinAll { .. } | Pause(_) | Within { .. })
+        if matches!(operation, Write { .. } | Join(_) | JoinAll { .. } | Pause(_) | Scoped { .. } | Within { .. })
             || matches!(operation, Read { read: crate::core::Read::Next, .. })
             || matches!(operation, Loop(repetition) if matches!(repetition.kind, crate::core::LoopKind::For { .. }))
         {

@@ -1,12 +1,13 @@
 //! Expressions as terms, and the rules for the paper's values and threads.
 
+use super::attributes::{Attributes, has_own};
 use super::table::{Entry, Slot};
 use super::typing::Obligation;
 use super::{Elaborator, Level, Meaning};
 use crate::core::{Access, BodyKind, Operation, Origin, ScopeKind, StepId};
 use crate::diagnostic::{Syntax, Typing};
 use aie_syntax::tokens::Range;
-use aie_syntax::tree::{BlockKind, Closure, Expr, ExprKind, Operator, Prefix, StatementKind};
+use aie_syntax::tree::{Attribute, BlockKind, Closure, Expr, ExprKind, Operator, Prefix, StatementKind};
 
 impl<'a> Elaborator<'a> {
     /// Lays out the evaluation of `expr`, and gives the step that has its value.
@@ -32,15 +33,18 @@ impl<'a> Elaborator<'a> {
             K::If { .. } | K::Match { .. } | K::Break { .. } | K::Continue { .. } | K::Return(_) => {
                 self.control(expr, self.level_inside(expr, inner))
             }
-            K::For { .. } | K::While { .. } => self.repetition(expr, None, self.level_inside(expr, inner)),
-            K::Attributed(attributes, inner) if super::attributes::has_measure(attributes) => {
-                self.measured(range, attributes, inner, level.inner())
+            K::For { .. } | K::While { .. } => {
+                self.repetition(expr, &Attributes::default(), self.level_inside(expr, inner))
+            }
+            K::Attributed(attributes, inner) if has_own(attributes, self.tokens) => {
+                self.attributed(range, attributes, inner, level.inner(), false)
             }
             K::Try(value) => {
                 let value = self.term(value, Level::Rust);
                 self.attempt(range, value, !self.frame.try_returns)
             }
-            K::Spawn(_) => self.invalid(Syntax::SpawnAsValue.at(Range::at(range.start)), range),
+            K::Spawn(thread) => self.job(range, thread, false, true),
+            K::Catch(block) => self.scoped(range, None, block),
             K::Name { .. }
             | K::Path
             | K::Literal
@@ -66,9 +70,60 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    /// A term at the start of a statement or an arm, where `spawn` may stand.
+    /// A term at the start of a statement or an arm, where `spawn` gives `()`.
     pub fn leading_term(&mut self, expr: &'a Expr, level: Level) -> StepId {
-        if let ExprKind::Spawn(thread) = &expr.kind { self.spawn(expr.range, thread) } else { self.term(expr, level) }
+        if let ExprKind::Spawn(thread) = &expr.kind {
+            self.spawn(expr.range, thread)
+        } else if let ExprKind::Attributed(attributes, inner) = &expr.kind
+            && has_own(attributes, self.tokens)
+        {
+            self.attributed(expr.range, attributes, inner, level.inner(), true)
+        } else {
+            self.term(expr, level)
+        }
+    }
+
+    /// `#[…] M` inside an expression, with aie's own attributes.
+    fn attributed(
+        &mut self,
+        range: Range,
+        attributes: &'a [Attribute],
+        inner: &'a Expr,
+        level: Level,
+        is_leading: bool,
+    ) -> StepId {
+        let (attributes, outer) = (self.operand_attributes(attributes, inner), self.context);
+        self.context.allows_races |= attributes.allows_races;
+        self.context.allows_divergence |= attributes.allows_divergence;
+        let value = self.term_under(&attributes, inner, level, is_leading);
+        self.context = outer;
+        if !matches!(
+            self.operation(value),
+            Operation::Loop(_) | Operation::JoinAll { .. } | Operation::Job { .. } | Operation::Spawn(_)
+        ) {
+            return self.invalid(Syntax::MisplacedAttribute.at(Range { end: inner.range.start, ..range }), range);
+        }
+        self.program.steps[value].range = range;
+        value
+    }
+
+    /// `expr`, as its `attributes` say. It `is_leading` at the start of a statement or an arm.
+    pub fn term_under(
+        &mut self,
+        attributes: &Attributes<'a>,
+        expr: &'a Expr,
+        level: Level,
+        is_leading: bool,
+    ) -> StepId {
+        if let (ExprKind::Spawn(thread), true) = (&expr.kind, attributes.is_background) {
+            self.job(expr.range, thread, true, !is_leading)
+        } else if attributes.measure.or(attributes.limit).is_some() {
+            self.repetition(expr, attributes, level.inner())
+        } else if is_leading {
+            self.leading_term(expr, level)
+        } else {
+            self.term(expr, level)
+        }
     }
 
     /// Terms whose values are used.
@@ -208,7 +263,7 @@ impl<'a> Elaborator<'a> {
         (self.code(Operation::Spawn(body), Slot::UNIT, range), result)
     }
 
-    fn spawn(&mut self, range: Range, thread: &'a Expr) -> StepId {
+    pub fn spawn(&mut self, range: Range, thread: &'a Expr) -> StepId {
         let (step, result) = self.thread(BodyKind::Spawned, range, thread, Level::Calculus);
         self.obligations.push(Obligation::Spawnable(result, thread.ungrouped().range));
         step

@@ -36,7 +36,7 @@ impl Unfolding<'_> {
     /// A wait for code that is not unfolded.
     pub fn unseen_work(&mut self, range: Range) {
         self.event(Act::Pass, range);
-        self.at.may_have_stopped |= self.program.options.divergence;
+        self.at.may_have_stopped |= self.program.may_diverge();
     }
 
     fn follow(&mut self, function: Value, argument: Value) -> Option<Value> {

@@ -88,6 +88,8 @@ impl Unfolding<'_> {
             | O::Pause(_)
             | O::Elapsed
             | O::Within { .. }
+            | O::Scoped { .. }
+            | O::Job { .. }
             | O::Await { .. }
             | O::Pass
             | O::Start
@@ -108,8 +110,8 @@ impl Unfolding<'_> {
     fn effect(&mut self, step: StepId, frame: &mut Frame) {
         use Operation as O;
         let (operation, range) = (&self.program.steps[step].operation, self.program.steps[step].range);
-        if let O::NewActor { variable, actor, allows_races, arguments, .. } = operation {
-            return self.new_actor(*variable, *actor, *allows_races, frame.values(arguments));
+        if let O::NewActor { variable, actor, options, arguments, .. } = operation {
+            return self.new_actor(*variable, *actor, options.allows_races, frame.values(arguments));
         } else if let O::Read { subject, read, is_timed } = *operation {
             return self.read(step, subject, read, is_timed, frame);
         } else if let O::Write { subject, value, .. } = *operation {
@@ -126,6 +128,10 @@ impl Unfolding<'_> {
             self.new_channel(*channel);
         } else if let O::Loop(repetition) = operation {
             self.end_loop(repetition, frame);
+        } else if let O::Scoped { thread, .. } = operation {
+            // A cancellation may end this wait at any time.
+            self.at.may_have_stopped |= frame.ends.remove(thread).is_some_and(|end| end.may_have_stopped);
+            self.event(Act::Pass, range);
         } else if let O::Pause(_) = operation {
             self.event(Act::Pass, range);
         }
@@ -188,7 +194,9 @@ impl Unfolding<'_> {
     /// A drain with no other way out waits for the close. Until then it keeps open all that it writes to.
     fn end_loop(&mut self, repetition: &Loop, frame: &mut Frame) {
         let (drain, may_diverge) = match repetition.kind {
-            LoopKind::For { item, .. } => (frame.drains.remove(&item), self.program.options.divergence),
+            LoopKind::For { item, .. } => {
+                (frame.drains.remove(&item), self.program.options.divergence || self.program.steps[item].may_diverge)
+            }
             LoopKind::While { measure, .. } => (None, measure.is_none()),
         };
         if let Some(Drain { channel, first_turn, inner_nodes, .. }) = drain.filter(|drain| drain.exits == self.exits) {
@@ -218,7 +226,13 @@ impl Unfolding<'_> {
         let (is_joined, range) =
             (self.program.bodies[thread].kind == BodyKind::Joined, self.program.bodies[thread].range);
         let node = self.node(NodeKind::Thread { is_joined }, range);
-        let (end, value) = self.awaited_if(is_joined, &mut |this| this.in_thread(node, &mut |this| this.body(thread)));
+        // What may be cancelled is not certain to run, and so is part of no certain deadlock.
+        let is_cancellable = self.program.bodies[thread].is_cancellable;
+        let mut unfold = |this: &mut Self| {
+            this.at.may_be_skipped |= is_cancellable;
+            this.body(thread)
+        };
+        let (end, value) = self.awaited_if(is_joined && !is_cancellable, &mut |this| this.in_thread(node, &mut unfold));
         if self.program.is_item(thread) {
             self.wait_for(&[end], range);
         }

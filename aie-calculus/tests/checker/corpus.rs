@@ -251,6 +251,7 @@ fn kind(expr: &tree::Expr) -> Option<&'static str> {
         K::Struct(_) => "struct",
         K::Try(_) => "try",
         K::Spawn(_) => "spawn",
+        K::Catch(_) => "try block",
         K::Unparsed => "unparsed",
     })
 }

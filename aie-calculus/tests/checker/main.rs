@@ -2,4 +2,5 @@
 
 mod corpus;
 mod deadlock;
+mod stopping;
 mod verdicts;

@@ -3,7 +3,7 @@
 use super::handlers::{requests, variant};
 use super::types::Lifetimes;
 use super::{Lowering, cloned, local, numbered};
-use aie_calculus::core::{Actor, ActorId, ActorType, Function, PatternKind, StepId};
+use aie_calculus::core::{Actor, ActorId, ActorOptions, ActorType, Function, PatternKind, StepId};
 use aie_syntax::ids::Id;
 use aie_syntax::tokens::Range;
 use aie_syntax::tree::{ActorName, Generic};
@@ -226,9 +226,13 @@ impl Lowering<'_> {
         id: StepId,
         actor: ActorType,
         name: ActorName,
-        as_they_arrive: bool,
+        options: ActorOptions,
         arguments: &[StepId],
     ) -> TokenStream {
+        if options.capacity.or(options.restarts).is_some() {
+            return self.not_lowered(id);
+        }
+        let as_they_arrive = options.allows_races;
         let (span, spelling) = (self.at(name.path.start), self.tokens.spelling(name.path.end - 1));
         let (site, thread) = (self.site(self.range(id), spelling), self.thread_site(self.range(id), spelling));
         let scope = (self.is_local() && matches!(actor, ActorType::Own(_)))

@@ -48,8 +48,9 @@ impl Lowering<'_> {
         let mut name = self.tokens[header.name].tree.clone();
         name.set_span(span);
         let (races, diverges, flow) =
-            (self.may_race(), program.options.divergence, self.analysis.effects.end_flows[id].bits());
-        let lower = self.analysis.foreign_uses.iter().filter(|used| used.users.contains(&id) && !diverges);
+            (self.may_race(), program.may_diverge(), self.analysis.effects.end_flows[id].bits());
+        let lower =
+            self.analysis.foreign_uses.iter().filter(|used| used.users.contains(&id) && !program.options.divergence);
         let lower = lower.map(|used| self.copy(program.foreign_actors[used.actor]));
         quote_spanned!(span=>
             #[doc(hidden)]
@@ -64,7 +65,10 @@ impl Lowering<'_> {
         program.options.nondeterminism
             || program.regions.iter().any(|region| region.allows_races)
             || program.channels.iter().any(|channel| channel.allows_races)
-            || program.steps.iter().any(|step| matches!(step.operation, Operation::NewActor { allows_races: true, .. }))
+            || program
+                .steps
+                .iter()
+                .any(|step| matches!(step.operation, Operation::NewActor { options, .. } if options.allows_races))
     }
 
     /// Whether this macro promises anything, and so relies on the constants of other macros' actors.

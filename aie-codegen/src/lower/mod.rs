@@ -15,6 +15,7 @@ mod handlers;
 mod loops;
 mod macros;
 mod pieces;
+mod scopes;
 mod sketch;
 mod statements;
 mod steps;
@@ -84,7 +85,7 @@ impl Lowering<'_> {
         if let Some(exposed) = self.exposed(&self.program.steps[first.exit()].ty, &local("result", span)) {
             body = quote_spanned!(span=> { let __aie_result = async move { #body }.await; #exposed });
         }
-        let (site, divergent) = (self.site(first.range, ""), self.program.options.divergence);
+        let (site, divergent) = (self.site(first.range, ""), self.program.may_diverge());
         let diagram = if self.is_sketch { String::new() } else { self.checked.diagram() };
         let settings = quote_spanned!(span=> #rt::Settings { site: #site, divergent: #divergent, diagram: #diagram });
         let value = if self.is_local() {

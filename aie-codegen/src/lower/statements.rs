@@ -154,8 +154,8 @@ impl Lowering<'_> {
         let (operation, span) = (&self.program.steps[id].operation, self.span(id));
         let code = if let Operation::NewChannel { channel, capacity } = *operation {
             self.new_channel(channel, capacity, span)
-        } else if let Operation::NewActor { variable, actor, name, allows_races, arguments } = operation {
-            let handle = self.new_actor(id, *actor, *name, *allows_races, arguments);
+        } else if let Operation::NewActor { variable, actor, name, options, arguments } = operation {
+            let handle = self.new_actor(id, *actor, *name, *options, arguments);
             self.bind(*variable, &handle)
         } else {
             operation.filled(self.program).into_iter().map(|variable| self.new_address(variable, span)).collect()

@@ -15,7 +15,7 @@ impl Lowering<'_> {
         }
         let (step, span) = (&self.program.steps[id], self.span(id));
         let value = match &step.operation {
-            O::Use(used) => self.use_variable(*used, step.range.start),
+            O::Use(used) => self.use_variable(id, *used),
             O::Bind(bind) => self.pattern(id, &bind.pattern),
             O::Assign { pattern, .. } => self.assignment(id, pattern),
             O::Tuple(parts) if !parts.is_empty() => {
@@ -31,6 +31,7 @@ impl Lowering<'_> {
             O::Function(function) => self.function_value(id, *function),
             O::Take { subject, side } => self.take(*subject, *side),
             O::Spawn(thread) => self.spawn(id, *thread),
+            O::Job { thread, is_background, is_value } => self.job(id, *thread, *is_background, *is_value),
             O::Parallel { stores, threads, value } => self.parallel(id, stores, threads, *value),
             O::Elapsed => {
                 let rt = self.rt(span);
@@ -53,7 +54,8 @@ impl Lowering<'_> {
             }
             O::Await { future, .. } => return self.awaited(id, *future),
             O::Join(threads) => return self.join(id, threads),
-            O::JoinAll { repetition, .. } => return self.join_all(id, *repetition),
+            O::JoinAll { repetition, limit, .. } => return self.join_all(id, *repetition, *limit),
+            O::Scoped { thread, duration } => return self.scoped(id, *thread, *duration),
             O::Leave { body, binders } => return self.branch(id, *body, binders),
             O::Statement(statement) => return self.statement(id, statement),
             O::Jump { .. } => return self.jump(id),

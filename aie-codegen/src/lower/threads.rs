@@ -95,7 +95,10 @@ impl Lowering<'_> {
         quote_spanned!(span=> { #(let #names = #forks;)* #releases #(#groups)* (#(#waits,)*) })
     }
 
-    pub fn join_all(&mut self, id: StepId, repetition: StepId) -> TokenStream {
+    pub fn join_all(&mut self, id: StepId, repetition: StepId, limit: Option<StepId>) -> TokenStream {
+        if limit.is_some() {
+            return self.not_lowered(id);
+        }
         let (span, forks, releases) = (self.span(id), self.code(repetition), self.releases(id));
         let rt = self.rt(span);
         quote_spanned!(span=> { let mut __aie_threads = #rt::Vec::new(); #forks; #releases #rt::join_all(__aie_threads).await })

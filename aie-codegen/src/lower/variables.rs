@@ -80,7 +80,8 @@ impl Lowering<'_> {
     }
 
     /// Every use of a variable, but as the subject of an operation.
-    pub fn use_variable(&self, used: Use, token: TokenId) -> TokenStream {
+    pub fn use_variable(&self, id: StepId, used: Use) -> TokenStream {
+        let token = self.range(id).start;
         let (name, span) = (self.variable(used.variable, token), self.at(token));
         let mode = if self.is_sketch { Mode::InPlace } else { used.mode };
         let value = match mode {

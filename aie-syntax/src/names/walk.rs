@@ -77,8 +77,9 @@ impl Scopes<'_> {
     }
 
     fn attributes(&mut self, attributes: &[Attribute]) {
+        use AttributeKind::{Capacity, Decreases, Limit, Restart};
         for attribute in attributes {
-            if let AttributeKind::Capacity(expr) | AttributeKind::Decreases(expr) = &attribute.kind {
+            if let Capacity(expr) | Decreases(expr) | Limit(expr) | Restart(expr) = &attribute.kind {
                 self.expr(expr);
             }
         }
@@ -246,6 +247,7 @@ impl Scopes<'_> {
             | K::Call { .. }
             | K::Method { .. }
             | K::Spawn(_)
+            | K::Catch(_)
             | K::Return(_) => self.children(expr),
         }
         self.close(start);

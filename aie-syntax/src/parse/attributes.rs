@@ -49,6 +49,13 @@ impl Parser<'_> {
             "local" => return Ok(AttributeKind::Local),
             "capacity" => return self.group(Delimiter::Parenthesis, Self::boxed_expr).map(AttributeKind::Capacity),
             "decreases" => return self.group(Delimiter::Parenthesis, Self::boxed_expr).map(AttributeKind::Decreases),
+            "background" if self.is_done() => return Ok(AttributeKind::Background),
+            "restart" if self.at("(") => {
+                return self.group(Delimiter::Parenthesis, Self::boxed_expr).map(AttributeKind::Restart);
+            }
+            "limit" if self.at("(") => {
+                return self.group(Delimiter::Parenthesis, Self::boxed_expr).map(AttributeKind::Limit);
+            }
             "usage" => return self.list(Delimiter::Parenthesis, Self::attribute_argument).map(AttributeKind::Usage),
             "allow" => return self.list(Delimiter::Parenthesis, Self::attribute_argument).map(AttributeKind::Allow),
             "cfg" => AttributeKind::Cfg,

@@ -9,6 +9,7 @@ use proc_macro2::Delimiter;
 impl Parser<'_> {
     pub fn at_block_like(&self) -> bool {
         ["{", "if", "match", "for", "while", "loop", "'"].contains(&self.peek())
+            || (self.at("try") && self.second() == "{")
             || (self.at("join") && self.second() == "for")
             || (self.at_keyword_block() && !self.at("async"))
     }
@@ -24,6 +25,8 @@ impl Parser<'_> {
             self.branches()
         } else if self.eat("match") {
             self.selection()
+        } else if self.eat("try") {
+            self.block().map(ExprKind::Catch)
         } else if self.eat("let") {
             self.pattern_test()
         } else if self.eat("break") {
@@ -77,10 +80,11 @@ impl Parser<'_> {
     }
 
     fn for_loop(&mut self, label: Option<TokenId>, joins: bool) -> Parsed<ExprKind> {
+        let awaits = self.eat("await");
         let pattern = Box::new(self.pattern()?);
         self.expect("in")?;
         let source = self.expr_before_block()?;
-        self.block().map(|body| ExprKind::For { label, joins, pattern, source, body })
+        self.block().map(|body| ExprKind::For { label, joins, awaits, pattern, source, body })
     }
 
     fn while_loop(&mut self, label: Option<TokenId>) -> Parsed<ExprKind> {

@@ -14,7 +14,7 @@ impl Parser<'_> {
             "{" if self.at_object() => self.list(Delimiter::Brace, Self::entry).map(ExprKind::Struct),
             "{" => self.block_of(BlockKind::Plain),
             _ if self.at_closure() => self.closure(),
-            "spawn" if self.allows_struct && (self.second() == "{" || self.is_name(start + 1)) => self.spawn_as_value(),
+            "spawn" if self.allows_struct && self.starts_thread(start + 1) => self.spawn_as_value(),
             _ if self.at_keyword_block() => self.keyword_block(),
             _ if self.at_control() => self.control(),
             _ if self.at_literal() => {
@@ -26,6 +26,11 @@ impl Parser<'_> {
             _ => Err(self.expected("a term")),
         };
         kind.map(|kind| self.node(start, kind))
+    }
+
+    /// Whether a `spawn` before `token` can be no variable or function of that name.
+    fn starts_thread(&self, token: TokenId) -> bool {
+        ["{", "for", "while", "loop", "if", "match", "try", "#"].contains(&self.text_at(token)) || self.is_name(token)
     }
 
     fn spawn_as_value(&mut self) -> Parsed<ExprKind> {

@@ -59,14 +59,16 @@ pub enum ExprKind {
     Closure(Box<Closure>),
     /// `spawn M`
     Spawn(Box<Expr>),
+    /// `try { … }`, with the block
+    Catch(Box<Expr>),
     /// `let p = M`, in a condition
     Let(Box<Pattern>, Box<Expr>),
     /// `if c { … } else …`
     If { condition: Box<Expr>, then: Box<Expr>, otherwise: Option<Box<Expr>> },
     /// `match M { … }`
     Match { scrutinee: Box<Expr>, arms: Vec<Arm> },
-    /// `for p in M { … }`, or with `joins`, `join for …`
-    For { label: Option<TokenId>, joins: bool, pattern: Box<Pattern>, source: Box<Expr>, body: Box<Expr> },
+    /// `for p in M { … }`, or with `joins`, `join for …`, or with `awaits`, `for await …`
+    For { label: Option<TokenId>, joins: bool, awaits: bool, pattern: Box<Pattern>, source: Box<Expr>, body: Box<Expr> },
     /// `while c { … }`, or without a condition, `loop { … }`
     While { label: Option<TokenId>, condition: Option<Box<Expr>>, body: Box<Expr> },
     /// `break 'a M`
@@ -226,6 +228,7 @@ impl Expr {
             | K::Await(inner)
             | K::Try(inner)
             | K::Spawn(inner)
+            | K::Catch(inner)
             | K::Let(_, inner) => vec![inner],
             K::Repeat(first, second)
             | K::Binary(first, _, second)

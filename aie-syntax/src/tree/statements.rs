@@ -145,6 +145,12 @@ pub enum AttributeKind {
     Capacity(Box<Expr>),
     /// `decreases(e)`
     Decreases(Box<Expr>),
+    /// `background`
+    Background,
+    /// `restart(n)`
+    Restart(Box<Expr>),
+    /// `limit(n)`
+    Limit(Box<Expr>),
     /// One of those above, with arguments that do not parse. On an item of Rust it may be someone else's.
     Invalid(Mistake),
     /// `cfg(…)`, or a `cfg_attr(…)` that may stand for one

@@ -61,7 +61,9 @@ impl Inference<'_> {
     fn declare_handler(&mut self, handler: FunctionId) {
         let (level, signature) = (self.node(), self.signature(handler));
         let range = Range::at(self.program.functions[handler].header.name);
-        self.link(signature.effect, Edge::new(level, range).strict().because(ReasonKind::Handles));
+        if !self.program.functions[handler].may_diverge {
+            self.link(signature.effect, Edge::new(level, range).strict().because(ReasonKind::Handles));
+        }
         self.stratify_content(&signature.result, level, range, Some(ReasonKind::Replies));
         self.handlers.insert(handler, level);
     }

@@ -23,7 +23,12 @@ impl Inference<'_> {
             O::Call { function, arguments, .. } => self.infer_call(*function, arguments),
             O::NewAddress(variable) => self.infer_new_address(*variable),
             O::NewChannel { channel, .. } => self.infer_new_channel(*channel),
-            O::NewActor { variable, actor, arguments, .. } => self.infer_new_actor(*variable, *actor, arguments),
+            O::NewActor { variable, actor, options, arguments, .. } => {
+                let cloned = arguments.iter().filter(|_| options.restarts.is_some());
+                cloned.for_each(|&argument| self.clones.promoted(&self.values[argument]));
+                self.infer_new_actor(*variable, *actor, arguments)
+            }
+            O::Job { .. } => Typed::Data,
             O::Write { subject, value, is_store } => self.infer_write(*subject, *value, *is_store),
             O::Read { subject, read, .. } => self.infer_read(*subject, *read),
             O::Take { subject, side } => self.infer_take(*subject, *side),
@@ -44,6 +49,7 @@ impl Inference<'_> {
             | O::Pause(_)
             | O::Elapsed
             | O::Within { .. }
+            | O::Scoped { .. }
             | O::Measure(_) => {
                 operation.operands().into_iter().for_each(|operand| self.check(operand, &Typed::Data));
                 Typed::Data

@@ -87,6 +87,7 @@ impl Inference<'_> {
                 self.put_into_data(&item, range);
                 return Typed::Data;
             }
+            Read::Turn if self.program.steps[self.step].may_diverge => {}
             Read::Turn => {
                 let repetition = self.program.scopes[self.program.steps[self.step].scope].end;
                 let (body, level) = (self.program.for_body(repetition), self.level(end, EndKind::Reader));

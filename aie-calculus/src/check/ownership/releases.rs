@@ -134,7 +134,9 @@ impl Forward<Vec<Unneeded>> for Releases<'_> {
         }
         let (going, staying): (Vec<Unneeded>, _) = rights.iter().partition(|&&right| self.goes_at(right, step));
         self.placed.extend(going.into_iter().filter(|_| current.is_reachable).map(|right| (step, right.variable)));
-        if !current.operation.awaits() || matches!(current.operation, Operation::Await { is_certain: true, .. }) {
+        let is_certain =
+            matches!(current.operation, Operation::Await { is_certain: true, .. } | Operation::Item { .. });
+        if is_certain || !current.operation.awaits() {
             *rights = staying;
         }
     }

@@ -77,6 +77,15 @@ impl Writer<'_> {
     pub fn promotion(&self, problem: &Promotion) -> Text {
         let this = self.this();
         match *problem {
+            Promotion::AffineVariable { bang, .. }
+            | Promotion::VolatileRegion { bang, .. }
+            | Promotion::ReceivedValue { bang }
+                if self.tokens.name(bang) == "restart" =>
+            {
+                text(format!("{this} is for one use, but the `restart` at {} would duplicate it", self.place(bang)))
+                    .note("each restart takes clones of the actor's arguments, so they are checked as under `!`")
+                    .help("bind Rust data with `let` first, pass a `Sender` or a handle, or send this in a message")
+            }
             Promotion::AffineVariable { binding, bang, is_right } => {
                 let bind =
                     format!("bind it with `let !{} = !…;`, or pass it as a parameter", self.tokens.excerpt(self.range));

@@ -4,7 +4,7 @@ use super::{Text, Writer, text};
 use crate::diagnostic::{Reason, ReasonKind, Termination};
 use aie_syntax::tokens::Range;
 
-const OPT_OUT: &str = "to accept a program that may not end, start it with `#![allow(divergence)]`";
+const OPT_OUT: &str = "to accept that it may not end, put `#[allow(divergence)]` on the loop, `fn` or handler, or start the program with `#![allow(divergence)]`";
 
 /// How many steps of a cycle are shown.
 const LONGEST_CYCLE: usize = 24;

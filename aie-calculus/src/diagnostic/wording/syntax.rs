@@ -12,8 +12,9 @@ impl Writer<'_> {
             Syntax::ExpectedToken(token) => text(format!("expected `{token}`, found {}", self.found())),
             Syntax::MissingSemicolon => text(format!("expected `;` after {}", self.this())).help("end the statement with `;`"),
             Syntax::MisplacedAttribute => text("this attribute does not belong here")
-                .note("a region takes `usage` and `allow(nondeterminism)`, a stream `capacity`, and a mailbox or an actor's `new` `allow(nondeterminism)`")
-                .note("`while`, `loop` and a `fn` outside an actor take `decreases`; a statement takes the `allow` that its warning names")
+                .note("a region takes `usage`, a stream `capacity`, a mailbox or an actor's `new` `capacity`, and that `new` `restart`")
+                .note("`while`, `loop` and a `fn` take `decreases`, `join for` takes `limit`, and `spawn` `background`")
+                .note("`allow(nondeterminism)` stands on a region, a mailbox, an actor's `new` or a statement; `allow(divergence)` on a loop, a `fn`, an actor or its `new`")
                 .help("to allow something in the whole program, start it with `#![allow(…)]`"),
             Syntax::UnknownProgramAttribute => text(format!("{} is not an attribute of a program", self.this()))
                 .help("a program may start with `#![local]`, and `#![allow(…)]` of `nondeterminism`, `divergence` and `deadlock`"),
@@ -22,7 +23,8 @@ impl Writer<'_> {
                 .help("put it on the statements that use this, on a block around them all, or before the macro"),
             Syntax::NotAUsage => text("this is not one of the seven usages")
                 .help("write `#[usage(writes, reads)]` with `0`, `1` or `many` for each; `many` writes need `many` reads"),
-            Syntax::ZeroCapacity => text("a stream must be able to hold a value").help("the least capacity is 1"),
+            Syntax::ZeroCapacity => text("a stream or a mailbox must be able to hold a value").help("the least capacity is 1"),
+            Syntax::ZeroLimit => text("with this limit, no item could start").help("the least limit is 1"),
             Syntax::LateRegion => text("regions are declared first")
                 .help("move this to the top of the macro, or make an address with a region of its own: `new x: A;`"),
             Syntax::NestedActor => text(format!("actor {} is declared inside a block", self.this())).help("move it to the outermost level of the macro"),
@@ -37,8 +39,7 @@ impl Writer<'_> {
             Syntax::StoreOfComputation => text("a store holds a value, and this is a computation").help("use `set` or `pset`, which evaluate it first"),
             Syntax::SpawnedClosure => text("a thread is written as the term that it runs, not as a closure or an `async` block")
                 .help("write only the block, `{ … }`: it captures by move, and may `.await`"),
-            Syntax::SpawnAsValue => text("`spawn` is a statement, and gives no handle")
-                .help("get a thread's value with `join(M, N)`, or have it write an address: `new x: A; spawn set(x, M);`"),
+            Syntax::AwaitedReader => text("`for await` drains a `Stream` of Rust's, and this is a reader of the program").help("remove `await`"),
             Syntax::AwaitedTerm => text("this waits by itself, and gives no future").help("remove `.await`"),
             Syntax::TermsInAsyncMacro => text(format!("`{}!` takes futures, and its operands here would run one after another before it", self.tokens.excerpt(self.range)))
                 .help("run terms in parallel with `join(M, N)`; for the first of several values, let them post to one mailbox"),
@@ -49,8 +50,6 @@ impl Writer<'_> {
             Syntax::ActorWithoutNew => text(format!("actor {} is started by `new`", self.this())).help(format!("write `new name = {}(…);`", self.tokens.excerpt(self.range))),
             Syntax::SelfInActor => text("there is no `self` in a `fn` or an actor of a program")
                 .help("a handler names its actor's parameters directly, and `this` is the actor's own handle"),
-            Syntax::WithinWithoutRead => text("`within` waits for a `get`, a `next` or an actor's call, and this is none")
-                .help("run this in a thread that writes an address, and wait for that; for I/O there is `tokio::time::timeout`"),
         }
     }
 
@@ -126,7 +125,7 @@ fn form(special: Special) -> String {
         Special::Join => "first, second, …",
         Special::Pause => "duration",
         Special::Elapsed => "",
-        Special::Within => "duration, read",
+        Special::Within => "duration, term",
     };
     format!("{}({operands})", special.name())
 }

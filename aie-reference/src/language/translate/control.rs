@@ -17,10 +17,12 @@ impl Translator<'_> {
             ExprKind::Match { scrutinee, arms } => self.releasing(|translator| {
                 translator.with_exit(|translator, exit| translator.arms(scrutinee, arms, exit))
             }),
-            ExprKind::For { joins: false, label, pattern, source, body } => {
+            ExprKind::For { joins: false, awaits: false, label, pattern, source, body } => {
                 self.for_loop(*label, pattern, source, body)
             }
-            ExprKind::For { joins: true, pattern, source, body, .. } => self.join_for(pattern, source, body),
+            ExprKind::For { joins: true, awaits: false, pattern, source, body, .. } => {
+                self.join_for(pattern, source, body)
+            }
             ExprKind::While { .. } => self.while_loop(expr, None),
             ExprKind::Break { label, value } => {
                 let value = self.optional(value.as_deref())?;
