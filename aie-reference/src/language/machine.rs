@@ -49,6 +49,8 @@ pub(super) struct Store {
     /// Oldest first.
     pub values: Vec<Value>,
     pub capacity: u64,
+    /// Whether it is an address of a region that has been written.
+    pub is_written: bool,
     /// Whether some thread holds its writer, be it a failed one.
     pub has_writer: bool,
     /// Whether some thread that has not failed holds its reader.
@@ -62,6 +64,8 @@ pub enum Event {
     Compute,
     /// An address of a region is written.
     Put,
+    /// One is written again, which only a program that may race can do.
+    PutAgain,
     /// A volatile address is read.
     Take,
     /// A persistent address is read.
@@ -87,7 +91,7 @@ pub enum Event {
 }
 
 impl Event {
-    /// Every kind.
+    /// Every kind that a program without `#![allow(nondeterminism)]` can take.
     pub const ALL: [Self; 13] = [
         Self::Compute,
         Self::Put,
@@ -147,6 +151,7 @@ impl Machine {
         let write = |event| {
             let mut next = self.clone();
             next.store(address).values.push(inputs[1].clone());
+            next.store(address).is_written |= event == Event::Put;
             next.resume(id, Value::UNIT);
             (event, next)
         };
@@ -165,7 +170,9 @@ impl Machine {
         };
         let positions = 0..store.values.len();
         match (operation, store.kind) {
-            (Operation::Write, Kind::Volatile | Kind::Persistent) => vec![write(Event::Put)],
+            (Operation::Write, Kind::Volatile | Kind::Persistent) => {
+                vec![write(if store.is_written { Event::PutAgain } else { Event::Put })]
+            }
             (Operation::Write, Kind::Stream) if !store.has_reader => vec![write(Event::Discard)],
             (Operation::Write, Kind::Stream) if (store.values.len() as u64) < store.capacity => {
                 vec![write(Event::Append)]
@@ -326,7 +333,14 @@ impl Machine {
                 let capacity = inputs.first().map_or(Some(u64::MAX), Value::number)?;
                 self.world.stores.insert(
                     address.clone(),
-                    Store { kind: *kind, values: Vec::new(), capacity, has_writer: true, has_reader: true },
+                    Store {
+                        kind: *kind,
+                        values: Vec::new(),
+                        capacity,
+                        is_written: false,
+                        has_writer: true,
+                        has_reader: true,
+                    },
                 );
                 self.resume(
                     id,

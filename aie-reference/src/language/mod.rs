@@ -11,7 +11,7 @@
 //! The Rust in a program may use `u64` literals, `+ - * / %`, comparisons, `&&`, `||`, `a..b`, `Some`, `None`, tuples,
 //! arrays, their parts by a literal index, patterns with `ref mut`, `Vec::new()`, `std::mem::swap`, the methods `push`,
 //! `clone`, `take`, `unwrap` and `unwrap_or`, the macros `vec!`, `dbg!`, `assert!` and `panic!("7")`, `#[cfg(all())]` and
-//! `#[cfg(any())]` on a statement, and what [`PRELUDE`] defines.
+//! `#[cfg(any())]` on a statement, an awaited `aie!` that only computes, and what [`PRELUDE`] defines.
 
 mod code;
 mod generate;
@@ -32,5 +32,6 @@ pub const PRELUDE: &str = "
     macro_rules! same { ($value:expr) => { $value } }
     macro_rules! twice { ($pure_but_for_operations:expr) => { $pure_but_for_operations + $pure_but_for_operations } }
     macro_rules! put { ($variable:ident = $value:expr) => { $variable = $value } }
+    macro_rules! key { ($variable:ident = $ignored:expr) => { $variable.clone() } }
     macro_rules! leave_if { ($condition:expr, $value:expr) => { if $condition { return $value; } } }
 ";

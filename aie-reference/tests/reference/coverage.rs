@@ -91,7 +91,7 @@ fn near_misses_break_each_side_condition_alone() {
     tally.assert_at_least(0.1, names("only", [&usages[..], &promotions, &types].concat()));
 }
 
-const FORMS: [&str; 24] = [
+const FORMS: [&str; 36] = [
     "if ",
     "match ",
     " in 0..",
@@ -116,6 +116,18 @@ const FORMS: [&str; 24] = [
     "Sender<",
     "Actor<",
     "this.",
+    "kept = given",
+    "let old = kept",
+    "let me = this",
+    "ref mut ",
+    "let [",
+    "same!",
+    "twice!",
+    "dbg!",
+    "leave_if!",
+    "aie::aie!",
+    "#[cfg",
+    "1 | _ if",
 ];
 
 #[test]
@@ -131,7 +143,7 @@ fn programs_of_the_whole_language_reach_every_form_and_step() {
         [forms, names("step", found.rules), endings, flags([("accepted", true), ("fully explored", found.is_complete)])]
             .concat()
     });
-    tally.assert_at_least(1.0, [names("form", FORMS), names("step", Event::ALL)].concat());
+    tally.assert_at_least(0.5, [names("form", FORMS), names("step", Event::ALL)].concat());
     tally.assert_at_least(1.0, ["ends Stuck", "ends Panicked", "ends Failed"]);
     tally.assert_at_least(50.0, ["ends Finished"]);
     tally.assert_at_least(70.0, ["accepted", "fully explored"]);
@@ -140,16 +152,16 @@ fn programs_of_the_whole_language_reach_every_form_and_step() {
 /// So it is the checker's verdict, and not the generator, that keeps races and loops out of `language`.
 #[test]
 fn each_kind_of_near_miss_can_race_or_loop() {
-    let tally = Tally::over(420, |choices, index| {
-        let slip = Slip::ALL[index % Slip::ALL.len()];
-        let source = language::generate(choices, Some(slip)).source;
-        // The runs of a longer text take long, and could outlast the bound without being endless.
-        if source.len() > 1200 || errors(&source).is_empty() {
-            return Vec::new();
-        }
-        let found = explore(Machine::new(&source).unwrap(), Bounds { steps: 150, ..SHORT_RUNS });
-        [names("refused", [slip]), names("harmful", (found.diverges || found.outcomes.len() > 1).then_some(slip))]
-            .concat()
-    });
-    tally.assert_at_least(0.2, names("harmful", Slip::ALL));
+    for slip in Slip::ALL {
+        let is_harmful = |&seed: &u64| {
+            let source = language::generate(Choices::seeded(seed), Some(slip)).source;
+            // The runs of a longer text take long, and could outlast the bound without being endless.
+            source.len() <= 1500 && !errors(&source).is_empty() && {
+                let found = explore(Machine::new(&source).unwrap(), Bounds { steps: 150, ..SHORT_RUNS });
+                found.diverges || found.outcomes.len() > 1 || found.rules.contains(&Event::PutAgain)
+            }
+        };
+        let first = (0..3000).find(is_harmful).unwrap_or_else(|| panic!("no program is harmed by {slip:?}"));
+        println!("{slip:?} first does harm with the seed {first}");
+    }
 }

@@ -79,6 +79,9 @@ fn the_papers_programs_give_an_outcome_of_the_reducer() {
 fn programs_of_the_whole_language_give_an_outcome_of_the_machine() {
     compare_generated("language", 60, |choices, seed| {
         let program = language::generate(choices, (seed % 4 == 0).then(|| Slip::ALL[seed % Slip::ALL.len()]));
+        if program.hides_an_address {
+            return None;
+        }
         let source = if seed % 5 == 0 { format!("#![local] {}", program.source) } else { program.source };
         Case::new(source, !program.allows_races, |source| Machine::new(source).unwrap())
     });
@@ -88,4 +91,15 @@ fn programs_of_the_whole_language_give_an_outcome_of_the_machine() {
 fn corner_cases_give_the_outcome_of_the_machine() {
     let case = |source: String| Case::new(source.clone(), true, |source| Machine::new(source).unwrap()).expect(&source);
     compare("corners", &corners::sources().map(case).collect::<Vec<_>>());
+}
+
+#[test]
+fn rustc_refuses_an_address_that_a_macro_reaches_unseen() {
+    let programs = (0..2000).map(|seed| language::generate(Choices::seeded(seed), Some(Slip::Alias)));
+    let hidden = programs.filter(|program| program.hides_an_address).map(|program| program.source);
+    let sources: Vec<String> = hidden
+        .filter(|source| source.len() < 600 && aie_calculus::check(source.parse().unwrap()).is_ok())
+        .take(5)
+        .collect();
+    assert_eq!(runs::refused("hidden", &sources), [true; 5], "{sources:#?}");
 }

@@ -31,3 +31,15 @@ pub fn run(name: &str, sources: &[&str]) -> Vec<Runs> {
     }
     runs
 }
+
+/// Which of `sources` rustc finds an error in.
+pub fn refused(name: &str, sources: &[String]) -> Vec<bool> {
+    // An error may be put in a macro of the prelude, so each program has its own, on its one line.
+    let prelude = PRELUDE.replace('\n', "");
+    let programs: String = (sources.iter().enumerate())
+        .map(|(index, source)| format!("fn program{index}() {{ {prelude} aie::aie! {{ {source} }}; }}\n"))
+        .collect();
+    let file = File::new(name, &format!("#![allow(warnings)] {programs}fn mark(_: u64) {{}} fn main() {{}}"));
+    let errors = String::from_utf8(file.build(&["--emit=metadata"]).stderr).unwrap();
+    (1..=sources.len()).map(|line| errors.contains(&format!("{name}.rs:{line}:"))).collect()
+}

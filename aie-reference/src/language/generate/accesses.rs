@@ -14,7 +14,16 @@ impl Generator {
             (closures, Content::Closure),
         ]);
         let (name, ty, level) = (self.name("x"), content.ty(), scope.ceiling - 1 - self.choices.below(6));
-        let kinds = if matches!(self.slip, Some(Slip::Knot | Slip::SecondUse | Slip::RepeatedUse)) { 4 } else { 12 };
+        let kinds = if matches!(
+            self.slip,
+            Some(
+                Slip::Knot | Slip::SecondUse | Slip::RepeatedUse | Slip::Alias | Slip::MissingJump | Slip::SharedReply
+            )
+        ) {
+            4
+        } else {
+            12
+        };
         let mut region = None;
         let (mut text, powers) = match self.choices.below(kinds) {
             0 | 1 if content == Content::Number && !scope.repeats && self.choices.chance(60) => {
@@ -34,8 +43,11 @@ impl Generator {
                 (format!("{capacity}new {name}: stream {ty}; "), [Power::Append, Power::Receive])
             }
         };
-        let sides = powers
-            .map(|power| Right { region: region.clone(), ..Right::new(self.fresh(), &name, power, content, level) });
+        let sides = powers.map(|power| Right {
+            region: region.clone(),
+            is_global: scope.depth == 1,
+            ..Right::new(self.fresh(), &name, power, content, level)
+        });
         let ids = [sides[0].id, sides[1].id];
         let posters = usize::from(sides[0].power == Power::Post && self.choices.chance(70));
         scope.rights.extend(sides);
@@ -69,8 +81,7 @@ impl Generator {
     /// Statements that use the right at `index`, or none if the rules forbid it here.
     pub(super) fn access(&mut self, scope: &mut Scope, index: usize) -> String {
         let right = scope.rights[index].clone();
-        let has_stratum = !(right.reads() || right.is_of_region()) || right.content != Content::Number;
-        if has_stratum && right.level >= scope.ceiling && !self.slips(Slip::Feedback) {
+        if right.has_stratum() && right.level >= scope.ceiling && !self.slips(Slip::Feedback) {
             return String::new();
         }
         if right.is_single_use() && !self.may_use_up(&right) {
@@ -99,14 +110,7 @@ impl Generator {
             Power::Take | Power::Receive => self.read(scope, &right),
             Power::Call | Power::CallShared => self.absorb(scope, &format!("{name}()")),
             Power::Ask(_, handlers) => match self.choices.pick(handlers) {
-                Some((handler, has_reply)) => {
-                    let call = format!("{name}.{handler}({})", self.number(scope));
-                    match self.time_limit() {
-                        _ if !has_reply => format!("{call}; "),
-                        Some(limit) => self.absorb(scope, &format!("within({limit}, {call}).unwrap_or(7)")),
-                        None => self.absorb(scope, &call),
-                    }
-                }
+                Some(handler) => self.send(scope, &right, &handler),
                 None => String::new(),
             },
         }
@@ -126,7 +130,7 @@ impl Generator {
         }
     }
 
-    fn time_limit(&mut self) -> Option<String> {
+    pub(super) fn time_limit(&mut self) -> Option<String> {
         (self.uses_time && self.choices.chance(50)).then(|| format!("ms({})", self.choices.below(4)))
     }
 
@@ -165,6 +169,7 @@ impl Generator {
             ceiling: address.level,
             has_log: false,
             repeats: scope.repeats || is_promoted,
+            is_promoted: scope.is_promoted || is_promoted,
             ..scope.child(rights)
         };
         format!("|| {{ {} }}", self.body(inner, true))
@@ -244,7 +249,7 @@ impl Generator {
         format!("for {value} in {} {{ {body}}} ", reader.name)
     }
 
-    /// `writer(x)` or `reader(x)`, into a variable or by way of a `Vec`.
+    /// `writer(x)` or `reader(x)`, into a variable by some route, or by way of a `Vec`.
     pub(super) fn take_end(&mut self, scope: &mut Scope) -> String {
         let Some((right, (ty, term))) =
             self.choices.pick(&scope.rights).and_then(|right| right.as_end().map(|end| (right, end)))
@@ -259,6 +264,7 @@ impl Generator {
             self.use_up(scope, right.id, Slip::SharedRight);
         }
         let term = if is_cloned { format!("{term}.clone()") } else { term };
+        let term = if self.choices.chance(50) { self.route(&right, &ty, &term) } else { term };
         let end =
             Right { id: self.fresh(), name: self.name("e"), is_end: true, is_pinned: false, is_used: false, ..right };
         let name = end.name.clone();

@@ -5,13 +5,15 @@
 //! reads into a number and marks it, so that a change of order shows in the outcome.
 
 mod accesses;
+mod actors;
 mod control;
 mod items;
+mod routes;
 mod scope;
 mod threads;
 
 use crate::Choices;
-use scope::Scope;
+use scope::{Returns, Scope};
 
 /// A rule that the generator may break, to make a near miss.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,11 +32,17 @@ pub enum Slip {
     NoMeasure,
     /// A closure that is stored at an address reads that address.
     Knot,
+    /// A function that an actor replied with is promoted.
+    SharedReply,
+    /// An address gets a second name, and is used by both.
+    Alias,
+    /// A right is used again after a jump that `#[cfg]` takes away.
+    MissingJump,
 }
 
 impl Slip {
     /// Every kind.
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 10] = [
         Self::SecondUse,
         Self::SharedRight,
         Self::RepeatedUse,
@@ -42,6 +50,9 @@ impl Slip {
         Self::HandlerCycle,
         Self::NoMeasure,
         Self::Knot,
+        Self::SharedReply,
+        Self::Alias,
+        Self::MissingJump,
     ];
 }
 
@@ -55,6 +66,8 @@ pub struct Generated {
     pub follows_the_rules: bool,
     /// Whether it opts out of determinism somewhere.
     pub allows_races: bool,
+    /// Whether a macro reaches an address in a way that the checker leaves to rustc to refuse.
+    pub hides_an_address: bool,
 }
 
 /// A mailbox that threads post to between their other steps, which shows in which instant each came.
@@ -64,7 +77,8 @@ const LOG: &str = "new log: mailbox u64; \
 /// A program for the default system, in which the rule `slip` is broken if there is occasion to.
 pub fn generate(mut choices: Choices, slip: Option<Slip>) -> Generated {
     let (may_fail, uses_time) = (choices.chance(25), choices.chance(35));
-    let fuel = 2 + choices.below(12);
+    // A near miss is best seen alone.
+    let fuel = 2 + choices.below(if slip.is_some() { 6 } else { 12 });
     let mut generator = Generator {
         choices,
         slip,
@@ -76,12 +90,18 @@ pub fn generate(mut choices: Choices, slip: Option<Slip>) -> Generated {
         items: String::new(),
         follows_the_rules: true,
         allows_races: false,
+        hides_an_address: false,
     };
     let has_log = generator.choices.chance(40);
     let body = generator.body(Scope { has_log, ..Scope::first_thread() }, true);
     let body = if has_log { format!("{LOG}{body}") } else { body };
-    let Generator { regions, items, follows_the_rules, allows_races, .. } = generator;
-    Generated { source: format!("#![allow(deadlock)] {regions}{items}{body}"), follows_the_rules, allows_races }
+    let Generator { regions, items, follows_the_rules, allows_races, hides_an_address, .. } = generator;
+    Generated {
+        source: format!("#![allow(deadlock)] {regions}{items}{body}"),
+        follows_the_rules,
+        allows_races,
+        hides_an_address,
+    }
 }
 
 struct Generator {
@@ -96,6 +116,7 @@ struct Generator {
     items: String,
     follows_the_rules: bool,
     allows_races: bool,
+    hides_an_address: bool,
 }
 
 type Production = fn(&mut Generator, &mut Scope) -> String;
@@ -103,7 +124,7 @@ type Production = fn(&mut Generator, &mut Scope) -> String;
 impl Generator {
     /// Whether to break the rule `slip` here.
     fn slips(&mut self, slip: Slip) -> bool {
-        let slips = self.slip == Some(slip) && self.choices.chance(if self.follows_the_rules { 60 } else { 25 });
+        let slips = self.slip == Some(slip) && self.choices.chance(if self.follows_the_rules { 60 } else { 10 });
         self.follows_the_rules &= !slips;
         slips
     }
@@ -121,7 +142,7 @@ impl Generator {
     fn body(&mut self, mut scope: Scope, gives_value: bool) -> String {
         let start = self.number(&scope);
         scope.total = self.name("total");
-        scope.gives_value = gives_value;
+        scope.returns = if gives_value { Returns::Number } else { Returns::Nothing };
         let statements = self.statements(&mut scope, 0);
         let total = scope.total;
         format!(
@@ -139,9 +160,9 @@ impl Generator {
     /// Some statements, then a use of most rights from the `first` name on that have had none.
     fn statements(&mut self, scope: &mut Scope, first: usize) -> String {
         let (numbers, inner) = (scope.numbers.len(), self.fresh());
-        let is_outermost = std::mem::take(&mut scope.is_outermost);
+        scope.depth += 1;
         let mut text = String::new();
-        for _ in 0..if is_outermost { self.fuel } else { self.choices.below(3) } {
+        for _ in 0..if scope.depth == 1 { self.fuel } else { self.choices.below(3) } {
             if self.fuel > 0 {
                 self.fuel -= 1;
                 text += &(self.statement(scope) + &self.log(scope));
@@ -159,6 +180,7 @@ impl Generator {
                 text += &(self.log(scope) + &self.access(scope, index) + &self.log(scope));
             }
         }
+        scope.depth -= 1;
         scope.numbers.truncate(numbers);
         scope.rights.retain(|right| right.id < inner);
         text
@@ -166,12 +188,15 @@ impl Generator {
 
     fn statement(&mut self, scope: &mut Scope) -> String {
         let with_rights = |weight| if scope.rights.is_empty() { 1 } else { weight };
-        let with_slip = |slip| if self.slip == Some(slip) { 12 } else { 0 };
-        let productions: [(usize, Production); 16] = [
+        let with_slip = |slip| if self.slip == Some(slip) { 24 } else { 0 };
+        let productions: [(usize, Production); 19] = [
             (1, Self::mark),
             (with_rights(14), Self::any_access),
             (if scope.rights.len() < 4 { 22 } else { 6 }, Self::new_address),
-            (5 + with_slip(Slip::HandlerCycle), Self::new_actor),
+            (6 + with_slip(Slip::HandlerCycle) + with_slip(Slip::SharedReply), Self::new_actor),
+            (if scope.repeats { 0 } else { 1 + with_slip(Slip::Feedback) / 4 }, Self::growing_pipeline),
+            (2 * with_slip(Slip::Alias), Self::alias),
+            (1 + with_slip(Slip::MissingJump), Self::configured),
             (if scope.repeats { 0 } else { 2 + with_slip(Slip::Feedback) }, Self::pipeline),
             (with_rights(6), Self::spawn),
             (with_rights(6), Self::join),
@@ -204,7 +229,7 @@ impl Generator {
 
     /// Binds the value of `term`, and folds it into the thread's number.
     fn absorb(&mut self, scope: &mut Scope, term: &str) -> String {
-        let name = self.name("n");
+        let (name, term) = (self.name("n"), self.through_macro(term));
         scope.numbers.push(name.clone());
         format!("let {name}: u64 = {term}; {}", scope.fold(&name))
     }

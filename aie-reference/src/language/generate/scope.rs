@@ -44,8 +44,47 @@ pub(super) enum Power {
     Call,
     /// Call a closure that was made under `!`.
     CallShared,
-    /// Call the handlers of an actor of this name. Each has a name, and may reply.
-    Ask(String, Vec<(String, bool)>),
+    /// Call these handlers of an actor of this name.
+    Ask(String, Vec<Handler>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) struct Handler {
+    pub name: String,
+    pub role: Role,
+    /// The level of its actor's lowest handler.
+    pub floor: usize,
+}
+
+/// What a handler takes beside a number, and what it replies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Role {
+    Note,
+    /// It replies with a number.
+    Answer,
+    /// It takes a function, and calls it.
+    Run,
+    /// It takes a function, and keeps it in the actor's state.
+    Keep,
+    /// It replies with the function that was kept.
+    Give,
+    /// It replies with a function that sends to its own actor.
+    Make,
+}
+
+impl Role {
+    pub fn replies(self) -> bool {
+        matches!(self, Self::Answer | Self::Give | Self::Make)
+    }
+}
+
+/// What `return` takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Returns {
+    Number,
+    Nothing,
+    /// There can be no `return` here.
+    Never,
 }
 
 #[derive(Clone, Debug)]
@@ -64,6 +103,8 @@ pub(super) struct Right {
     /// Whether it will be needed again, by the next turn of a loop or after a `join`.
     pub is_pinned: bool,
     pub is_used: bool,
+    /// Whether it was declared in the program's outermost block, so that the type of an actor may depend on it.
+    pub is_global: bool,
 }
 
 impl Right {
@@ -78,6 +119,7 @@ impl Right {
             is_end: false,
             is_pinned: false,
             is_used: false,
+            is_global: false,
         }
     }
 
@@ -97,6 +139,11 @@ impl Right {
     /// Whether it has to do with regions alone, so that nothing closes when it goes.
     pub fn is_of_region(&self) -> bool {
         matches!(self.power, Power::Put | Power::Take | Power::Publish | Power::Copy)
+    }
+
+    /// Whether its level limits where it may be used.
+    pub fn has_stratum(&self) -> bool {
+        !(self.reads() || self.is_of_region()) || self.content != Content::Number
     }
 
     /// The type and the term that make it a value that Rust can hold, if there are any.
@@ -129,12 +176,14 @@ pub(super) struct Scope {
     pub ceiling: usize,
     /// Whether this code may run more than once, so that it cannot have a declared region to itself.
     pub repeats: bool,
-    pub is_outermost: bool,
+    /// How many blocks are around this code.
+    pub depth: usize,
+    /// Whether it stands under `!`.
+    pub is_promoted: bool,
     /// Whether the mailbox `log` is in scope.
     pub has_log: bool,
     pub may_break: bool,
-    /// Whether `return` takes a number.
-    pub gives_value: bool,
+    pub returns: Returns,
 }
 
 impl Scope {
@@ -145,16 +194,17 @@ impl Scope {
             rights: Vec::new(),
             ceiling: TOP_LEVEL,
             repeats: false,
-            is_outermost: true,
+            depth: 0,
+            is_promoted: false,
             has_log: false,
             may_break: false,
-            gives_value: true,
+            returns: Returns::Number,
         }
     }
 
     /// The scope of a thread or a closure that is made here and given `rights`.
     pub fn child(&self, rights: Vec<Right>) -> Self {
-        Self { total: String::new(), rights, may_break: false, ..self.clone() }
+        Self { total: String::new(), rights, may_break: false, depth: self.depth + 1, ..self.clone() }
     }
 
     pub fn fold(&self, number: &str) -> String {

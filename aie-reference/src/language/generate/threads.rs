@@ -1,6 +1,6 @@
 //! Threads and closures, which take rights with them.
 
-use super::scope::{Content, Power, Right, Scope};
+use super::scope::{Content, Power, Returns, Right, Scope};
 use super::{Generator, Slip};
 
 impl Generator {
@@ -44,9 +44,10 @@ impl Generator {
         let is_ring = self.slips(Slip::Feedback);
         for index in 0..usize::from(!is_ring) + 1 + self.choices.below(2) {
             let (name, level) = (self.name("x"), scope.ceiling - 1 - index);
-            let (capacity, kind, power) = self
-                .choices
-                .weighted(&[(2, ("#[capacity(1)] ", "stream", &Power::Append)), (1, ("", "mailbox", &Power::Post))]);
+            let (capacity, kind, power) = self.choices.weighted(&[
+                (2, ("#[capacity(1)] ", "stream", &Power::Append)),
+                (if is_ring { 3 } else { 1 }, ("", "mailbox", &Power::Post)),
+            ]);
             text += &format!("{capacity}new {name}: {kind} u64; ");
             writers.push(Right::new(self.fresh(), &name, power.clone(), Content::Number, level));
             readers.push(Right::new(self.fresh(), &name, Power::Receive, Content::Number, level));
@@ -57,12 +58,13 @@ impl Generator {
         } else {
             scope.rights.extend([writers.remove(0), readers.remove(readers.len() - 1)]);
         }
-        for (reader, writer) in readers.into_iter().zip(writers) {
+        for (mut reader, mut writer) in readers.into_iter().zip(writers) {
+            text += &(self.reroute(&mut writer, if is_ring { 80 } else { 10 }) + &self.reroute(&mut reader, 10));
             let (total, output) = (self.name("total"), Some(writer.id));
             // The ring is closed by pretending that each link leads down.
             let mut stage = Scope {
                 total: total.clone(),
-                gives_value: false,
+                returns: Returns::Nothing,
                 ..scope.child(vec![Right { level: reader.level - 1, ..writer }])
             };
             text += &format!(
@@ -71,6 +73,23 @@ impl Generator {
             );
         }
         text
+    }
+
+    /// Two loops, one in the other, that add links to a chain. Each turn drains the last mailbox into a new one.
+    pub(super) fn growing_pipeline(&mut self, scope: &mut Scope) -> String {
+        let [first, link, last, spare, empty, value] = ["x", "x", "e", "o", "x", "v"].map(|stem| self.name(stem));
+        let declare = format!("new {link}: mailbox u64; set({link}, {}); ", self.number(scope));
+        let drain = format!("for {value} in {last} {{ set({link}, {value} + 1); }} ");
+        let turns = if self.slips(Slip::Feedback) {
+            // With one mailbox for all the inner turns, the second drains what it writes.
+            let refill = format!("new {empty}: stream u64; {last} = {spare}.take().unwrap_or(reader({empty})); ");
+            format!("{declare}let mut {spare} = Some(reader({link})); {}", self.twice(&(drain + &refill)))
+        } else {
+            self.twice(&format!("{declare}{drain}{last} = reader({link}); "))
+        };
+        let reader = Right::new(self.fresh(), &last, Power::Receive, Content::Number, scope.ceiling - 1);
+        scope.rights.push(Right { is_end: true, ..reader });
+        format!("new {first}: stream u64; let mut {last} = reader({first}); for _ in 0..1u64 {{ {turns}}} ")
     }
 
     /// `join(M, N)`. A branch takes some rights, and borrows others that this thread goes on to use.
@@ -120,7 +139,7 @@ impl Generator {
     pub(super) fn closure(&mut self, scope: &mut Scope) -> String {
         let is_shared = self.choices.chance(35);
         let inner = if is_shared {
-            self.repeated_child(scope)
+            Scope { is_promoted: true, ..self.repeated_child(scope) }
         } else {
             let rights = self.hand_over(scope, |_| true, None);
             scope.child(rights)

@@ -54,8 +54,17 @@ impl Translator<'_> {
                 MacroInput::Arguments(arguments) => self.macro_call(expr, word, arguments)?,
                 _ => return self.unsupported(expr.range),
             },
+            ExprKind::Await(future) => self.inner_program(future)?,
             _ => return self.unsupported(expr.range),
         })
+    }
+
+    /// `aie! { … }.await`, for a program that starts no thread and does not wait.
+    fn inner_program(&mut self, future: &Expr) -> Translated {
+        let ExprKind::Macro(call) = &future.kind else { return self.unsupported(future.range) };
+        let MacroInput::Program(block) = &call.input else { return self.unsupported(future.range) };
+        let value = self.returning(|translator| translator.block(block))?;
+        Ok(self.compute(Primitive::Wrap("Ok".into()), &[value]))
     }
 
     fn binary(&mut self, left: &Expr, operator: &'static str, right: &Expr) -> Translated {
@@ -112,6 +121,10 @@ impl Translator<'_> {
             {
                 (value, Some(variable)) => Ok(self.put((variable, Vec::new()), value)),
                 (_, None) => self.unsupported(call.range),
+            },
+            ("key", [Argument { key: Some(key), .. }]) => match self.meaning(key.start) {
+                Some(variable) => Ok(self.load(&(variable, Vec::new()))),
+                None => self.unsupported(call.range),
             },
             ("dbg" | "same", [only]) => self.term(&only.value),
             ("twice", [only]) => self.term(&only.value).map(|once| self.compute(Primitive::Binary("+"), &[once, once])),

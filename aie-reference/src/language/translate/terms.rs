@@ -42,7 +42,7 @@ impl Translator<'_> {
             ExprKind::Call { callee, arguments } => self.call(expr, callee, arguments, None)?,
             ExprKind::Method { .. } => self.wait(expr, None)?,
             ExprKind::Spawn(thread) => self.spawn(|translator| translator.term(thread))?,
-            ExprKind::Block(BlockKind::Plain, block) => self.block(block)?,
+            ExprKind::Block(BlockKind::Plain | BlockKind::Rust, block) => self.block(block)?,
             ExprKind::Block(BlockKind::Labelled(label), block) => {
                 self.breakable(Some(*label), None, |translator| translator.block(block))?
             }
