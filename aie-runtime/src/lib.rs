@@ -72,7 +72,7 @@ pub mod plumbing {
     pub use crate::serve::{Port, Served};
     pub use crate::site::{Site, ThreadSite};
     pub use crate::store::{Bag, Constant, Pool, Reclaim, Right, Slot, mailbox, reclaim, stream};
-    pub use crate::store::{Probe, Spill, Spills, StaysPut};
+    pub use crate::store::{Probe, Spill, Spills, StaysPut, drop_nested};
     pub use crate::thread::{
         Failing, Joined, checkpoint, fail, fork, join_all, nest, nest_boxed, spawn, start_failing,
     };

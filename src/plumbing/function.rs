@@ -1,6 +1,6 @@
 //! The functions of a program, as Rust values.
 
-use aie_runtime::plumbing::Vacant;
+use aie_runtime::plumbing::{Vacant, drop_nested};
 use std::pin::Pin;
 
 macro_rules! function_type {
@@ -51,8 +51,8 @@ macro_rules! function_type {
             }
 
             /// Applies it.
-            pub fn call(self, argument: A) -> Pin<Box<dyn Future<Output = R> $(+ $send)? + 'a>> {
-                self.0.expect("a released function is never used again").call(argument)
+            pub fn call(mut self, argument: A) -> Pin<Box<dyn Future<Output = R> $(+ $send)? + 'a>> {
+                self.0.take().expect("a released function is never used again").call(argument)
             }
         }
 
@@ -78,6 +78,16 @@ function_type!(
     /// `A -o R` under `#![local]`, where it need not be `Send`.
     LocalFunction, LocalBody,
 );
+
+/// A closure may hold another, and so on for a million links.
+impl<A, R> Drop for Function<'_, A, R> {
+    #[inline]
+    fn drop(&mut self) {
+        if let Some(closure) = self.0.take() {
+            drop_nested(closure);
+        }
+    }
+}
 
 struct Closure<F> {
     code: F,

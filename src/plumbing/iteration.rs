@@ -1,4 +1,8 @@
-//! `for` over a variable, in a program where that may be a `Reader` out of Rust data.
+//! `for` over a variable that may be a `Reader` out of Rust data, and `for await`.
+
+use aie_runtime::plumbing::checkpoint;
+use futures_core::Stream;
+use std::pin::Pin;
 
 /// `IntoIterator`, with an error that knows of readers.
 #[diagnostic::on_unimplemented(
@@ -14,4 +18,10 @@ impl<I: IntoIterator> Iterable for I {}
 #[inline(always)]
 pub fn iterable<I: Iterable>(source: I) -> I {
     source
+}
+
+/// One turn of `for await`. A source that is always ready still lets others run.
+pub async fn next_item<S: Stream>(mut source: Pin<&mut S>) -> Option<S::Item> {
+    checkpoint().await;
+    std::future::poll_fn(move |task| source.as_mut().poll_next(task)).await
 }

@@ -13,9 +13,9 @@ pub use actors::{Declaration, Declared, NotReturnedByAMacroInAHandler, until_dra
 pub use border::{Agree, NotForRust, NotReturnedByAMacro, OnlyForAie, finish, hints, show, standard};
 pub use failure::{Fallible, FromError, attempt, causes};
 pub use function::{Function, LocalFunction, Opaque, direct, opaque};
-pub use iteration::{Iterable, iterable};
+pub use iteration::{Iterable, iterable, next_item};
 pub use measure::Bound;
-pub use threads::{fork, spawn};
+pub use threads::{fork, let_go, spawn};
 
 /// Drops `value`. Unlike `drop`, it raises no lint for a reference or a `Copy` type.
 #[inline(always)]

@@ -1,6 +1,6 @@
 //! Starts threads. When a bound fails, rustc shows its line, so the way out is written on it.
 
-use aie_runtime::plumbing::{self, Joined, ThreadSite};
+use aie_runtime::plumbing::{self, Joined, Right, ThreadSite};
 
 /// `spawn M`
 #[inline(always)]
@@ -21,4 +21,11 @@ where
     T: Send + 'static, // threads give owned, `Send` data, unless the program starts with `#![local]`
 {
     plumbing::fork(site, thread)
+}
+
+/// `right`, with no holder.
+#[inline(always)]
+pub fn let_go<R: Right>(right: R) -> R {
+    right.let_go();
+    right
 }

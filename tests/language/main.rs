@@ -16,4 +16,6 @@ mod running;
 mod serving;
 mod streams;
 mod support;
+mod surroundings;
 mod time;
+mod waits;

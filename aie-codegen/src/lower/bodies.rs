@@ -147,8 +147,10 @@ impl Lowering<'_> {
         let frozen =
             body.receivers.iter().filter(|(_, it)| is_frozen(*it)).map(|&(name, _)| self.copy(Range::at(name)));
         let keys = body.keys.iter().map(|&key| self.copy(Range::at(key)));
+        let holds = self.holds(&body.captures.iter().map(|capture| capture.variable).collect::<Vec<_>>());
         quote_spanned!(span=>
             #(let _ = &#moved;)*
+            #holds
             #(let #frozen = #frozen;)*
             #(let #keys: #rt::NotForRust; let _ = #keys;)*
         )
@@ -225,7 +227,7 @@ impl Lowering<'_> {
             Exit::Discard => quote_spanned!(span=> { #value; }),
             Exit::Sealed => quote_spanned!(span=> #rt::NotReturnedByAMacro(#value)),
             Exit::GiveBack => {
-                let rights = self.loans(self.frame.body);
+                let rights = self.loans(self.frame.body).into_iter().map(|right| self.bound(right));
                 quote_spanned!(span=> #rt::NotReturnedByAMacro((#value, #(#rights),*)))
             }
         }

@@ -1,7 +1,7 @@
 //! Loops and measures.
 
 use super::{Lowering, local};
-use aie_calculus::core::{Loop, LoopKind, Operation, StepId, Type};
+use aie_calculus::core::{Loop, LoopKind, Operation, SourceKind, StepId, Type};
 use aie_syntax::ids::Id;
 use aie_syntax::tokens::Range;
 use proc_macro2::{Span, TokenStream};
@@ -13,15 +13,16 @@ impl Lowering<'_> {
             (self.span(id), repetition.label.map(|name| self.copy(Range { start: name - 1, end: name + 2 })));
         match repetition.kind {
             LoopKind::For { item, bind, may_be_endless } => {
-                self.for_loop(label.as_ref(), item, bind, may_be_endless, repetition.body)
+                let body = self.turn(id, repetition);
+                self.for_loop(label.as_ref(), item, bind, may_be_endless, &body)
             }
             LoopKind::While { condition, measure: None, .. } => {
-                let (head, body) = (self.while_head(condition, span), self.code(repetition.body));
+                let (head, body) = (self.while_head(condition, span), self.turn(id, repetition));
                 quote_spanned!(span=> #label #head #body)
             }
             LoopKind::While { condition, measure: Some(measure), may_skip_body } => {
                 let (rt, bound) = (self.rt(span), local(&format!("bound{}", id.index()), span));
-                let (lowered, body) = (self.lowered_bound(&bound, measure), self.code(repetition.body));
+                let (lowered, body) = (self.lowered_bound(&bound, measure), self.turn(id, repetition));
                 let turn = quote_spanned!(span=> #bound = #lowered; #body);
                 let repetition = match condition.filter(|_| may_skip_body) {
                     Some(condition) => self.skipping_loop(condition, measure, label.as_ref(), &turn),
@@ -33,6 +34,13 @@ impl Lowering<'_> {
                 quote_spanned!(span=> { let mut #bound = #rt::Bound::NONE; #repetition })
             }
         }
+    }
+
+    /// The body of the loop `id`.
+    fn turn(&mut self, id: StepId, repetition: &Loop) -> TokenStream {
+        let (span, body) = (self.span(id), self.code(repetition.body));
+        let rt = self.rt(span);
+        if self.needs_checkpoint(repetition) { quote_spanned!(span=> { #rt::checkpoint().await; #body }) } else { body }
     }
 
     fn while_head(&mut self, condition: Option<StepId>, span: Span) -> TokenStream {
@@ -87,27 +95,49 @@ impl Lowering<'_> {
         item: StepId,
         bind: StepId,
         may_be_endless: bool,
-        body: StepId,
+        body: &TokenStream,
     ) -> TokenStream {
         let (span, operation) = (self.span(item), &self.program.steps[item].operation);
-        let (source, pattern, body) = (operation.operands()[0], self.code(bind), self.code(body));
-        if let Operation::Item { .. } = operation {
-            let source = self.iterable(source, may_be_endless);
-            return quote_spanned!(span=> #label for #pattern in #source #body);
-        }
-        let (site, mut reader) = (self.subject_site(item, source), self.subject(source));
-        let temporary = self.program.variable_of(source).is_none().then(|| {
-            let value = std::mem::replace(&mut reader, quote_spanned!(span=> __aie_reader));
-            quote_spanned!(span=> let mut __aie_reader = #value;)
-        });
-        let next = self.released(item, quote_spanned!(span=> #reader.__next(#site)));
-        quote_spanned!(span=> {
-            #temporary
+        let (source, pattern) = (operation.operands()[0], self.code(bind));
+        let rt = self.rt(span);
+        let (start, next) = if let Operation::Item { kind, .. } = operation {
+            if *kind != SourceKind::Stream {
+                let source = self.iterable(source, may_be_endless);
+                return quote_spanned!(span=> #label for #pattern in #source #body);
+            }
+            // As in Rust's `for`, the temporaries of the source last through the loop.
+            let stream = self.grouped(source);
+            let turns =
+                self.turns(label, item, &pattern, quote_spanned!(span=> #rt::next_item(__aie_stream.as_mut())), body);
+            return quote_spanned!(span=> match ::core::pin::pin!(#stream) { mut __aie_stream => { #turns } });
+        } else if self.program.variable_of(source).is_some() {
+            (None, self.subject(source))
+        } else {
+            let reader = self.subject(source);
+            let start = quote_spanned!(span=> let mut __aie_reader = #reader; #rt::Right::hold(&__aie_reader););
+            (Some(start), quote_spanned!(span=> __aie_reader))
+        };
+        let site = self.subject_site(item, source);
+        let turns = self.turns(label, item, &pattern, quote_spanned!(span=> #next.__next(#site)), body);
+        quote_spanned!(span=> { #start #turns })
+    }
+
+    /// A loop over what the future `next` gives, until that is `None`.
+    fn turns(
+        &self,
+        label: Option<&TokenStream>,
+        item: StepId,
+        pattern: &TokenStream,
+        next: TokenStream,
+        body: &TokenStream,
+    ) -> TokenStream {
+        let next = self.released(item, next);
+        quote_spanned!(self.span(item)=>
             #label while let ::core::option::Option::Some(__aie_item) = #next.await {
                 let #pattern = { __aie_item };
                 #body
             }
-        })
+        )
     }
 
     /// Rust data for a `for`. If it may be a reader that the checker does not know of, rustc's error says so.

@@ -6,6 +6,7 @@
 
 mod actors;
 mod bodies;
+mod checkpoints;
 mod closures;
 mod control;
 mod copy;

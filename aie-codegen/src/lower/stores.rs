@@ -59,7 +59,8 @@ impl Lowering<'_> {
             return quote_spanned!(span=> let #writer = #rights;);
         }
         let reclaim = self.reclaim(channel.reader, &channel.content, span);
-        quote_spanned!(span=> let (mut #writer, mut #reader) = #rights; #reclaim)
+        let holds = [channel.writer, channel.reader].map(|right| self.first_hold(right));
+        quote_spanned!(span=> let (mut #writer, mut #reader) = #rights; #reclaim #(#holds)*)
     }
 
     /// Counting references cannot free a store that holds a closure that holds the store.

@@ -2,7 +2,7 @@
 
 use super::bodies::{Exit, Frame};
 use super::{Lowering, numbered};
-use aie_calculus::core::{BodyId, BodyKind, Mode, StepId};
+use aie_calculus::core::{BodyId, BodyKind, Mode, StepId, VariableId};
 use aie_syntax::tokens::Range;
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote_spanned;
@@ -27,10 +27,10 @@ impl Lowering<'_> {
     }
 
     /// The rights that `thread` gives back.
-    pub fn loans(&self, thread: BodyId) -> Vec<Ident> {
+    pub fn loans(&self, thread: BodyId) -> Vec<VariableId> {
         let loans =
             self.program.bodies[thread].captures.iter().filter(|capture| capture.mode == Mode::Loan && !self.is_sketch);
-        loans.map(|capture| self.bound(capture.variable)).collect()
+        loans.map(|capture| capture.variable).collect()
     }
 
     /// Whether the thread that `step` starts gives anything but `()`.
@@ -84,7 +84,8 @@ impl Lowering<'_> {
             let value = if is_wide { quote_spanned!(span=> #name) } else { quote_spanned!(span=> #name.await) };
             match self.program.steps[thread].operation.inner_body().map(|thread| self.loans(thread)) {
                 Some(rights) if !rights.is_empty() => {
-                    quote_spanned!(span=> { let __aie_value; (__aie_value, #(#rights),*) = #value.0; __aie_value })
+                    let (holds, rights) = (self.holds(&rights), rights.iter().map(|&right| self.bound(right)));
+                    quote_spanned!(span=> { let __aie_value; (__aie_value, #(#rights),*) = #value.0; #holds __aie_value })
                 }
                 Some(_) | None => value,
             }

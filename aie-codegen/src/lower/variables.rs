@@ -5,7 +5,7 @@
 
 use super::{Lowering, cloned, local};
 use aie_calculus::Checked;
-use aie_calculus::core::{Access, BodyId, Mode, Origin, Pattern, StepId, Use, VariableId};
+use aie_calculus::core::{Access, BodyId, Count, Mode, Origin, Pattern, StepId, Type, Use, VariableId};
 use aie_syntax::ids::{Id, Table};
 use aie_syntax::tokens::{Range, TokenId};
 use aie_syntax::tree::Binder;
@@ -90,6 +90,8 @@ impl Lowering<'_> {
             // The checker counts this as a move, which Rust would not make of `let _ = x`.
             Mode::Move => quote_spanned!(span=> ({ #name })),
         };
+        let rt = self.rt(span);
+        let value = if self.lets_go(id, used.variable) { quote_spanned!(span=> #rt::let_go(#value)) } else { value };
         let is_renamed = mode != Mode::InPlace || self.is_hidden(used.variable);
         let field = (used.is_shorthand && is_renamed).then(|| self.copy(Range::at(token))).into_iter();
         quote_spanned!(span=> #(#field:)* #value)
@@ -121,7 +123,8 @@ impl Lowering<'_> {
         for &(variable, Binder { range, name, .. }) in &pattern.binders {
             replacements.insert(name, (self.variable(variable, name).into_token_stream(), range.end));
         }
-        self.copy_with(self.range(id), &replacements)
+        let (assignment, holds) = (self.copy_with(self.range(id), &replacements), self.holds(&pattern.variables()));
+        if holds.is_empty() { assignment } else { quote_spanned!(self.span(id)=> { #assignment; #holds }) }
     }
 
     /// What follows each binding of variables. Each statement of it gets `attributes`.
@@ -130,6 +133,8 @@ impl Lowering<'_> {
         for &id in variables {
             if self.is_hidden(id) {
                 statements.extend(self.occupy_name(id));
+                let is_channel = matches!(self.program.variables[id].origin, Origin::Right(_));
+                statements.extend(self.first_hold(id).filter(|_| !is_channel));
             } else if self.needs_rebinding(id) {
                 // The borrow keeps `unused_mut` quiet, with no `allow` that a user's `forbid` would refuse.
                 let name = self.bound(id);
@@ -197,7 +202,38 @@ impl Lowering<'_> {
         let clones =
             self.clones(&captures.filter(|it| it.mode == Mode::Clone).map(|it| it.variable).collect::<Vec<_>>());
         let scope = self.frame.has_scope.then(|| cloned(&local("scope", span), span)).into_iter();
-        quote_spanned!(span=> #clones #(let __aie_scope = #scope;)*)
+        let leaving = body.into_iter().flat_map(|body| {
+            let captured = self.program.bodies[body].captures.iter().map(|capture| capture.variable);
+            captured.filter(move |&variable| self.lets_go(self.program.maker(body), variable))
+        });
+        let (rt, leaving) = (self.rt(span), leaving.map(|variable| self.bound(variable)));
+        quote_spanned!(span=> #(#rt::Right::let_go(&#leaving);)* #clones #(let __aie_scope = #scope;)*)
+    }
+
+    /// An address with many writes has no one right to write.
+    fn can_have_holder(&self, variable: VariableId) -> bool {
+        !self.is_sketch
+            && !matches!(self.program.variables[variable].ty, Type::Address(region, _) if self.analysis.usages[region].writes == Count::Many)
+    }
+
+    fn lets_go(&self, step: StepId, variable: VariableId) -> bool {
+        self.analysis.ownership.holds.lets_go(self.program, step, variable) && self.can_have_holder(variable)
+    }
+
+    fn hold(&self, variable: VariableId) -> Option<TokenStream> {
+        let (rt, name) = (self.rt(Span::mixed_site()), self.bound(variable));
+        self.can_have_holder(variable).then(|| quote_spanned!(Span::mixed_site()=> #rt::Right::hold(&#name);))
+    }
+
+    /// Makes this thread the holder of the right in `variable`, which has just been declared, if that matters.
+    pub fn first_hold(&self, variable: VariableId) -> Option<TokenStream> {
+        self.analysis.ownership.holds.is_held_at_once(self.program, variable).then(|| self.hold(variable))?
+    }
+
+    /// The same for `variables` that have just been captured, assigned or given back.
+    pub fn holds(&self, variables: &[VariableId]) -> TokenStream {
+        let is_held = |&&it: &&VariableId| self.analysis.ownership.holds.is_held(self.program, self.frame.body, it);
+        variables.iter().filter(is_held).filter_map(|&variable| self.hold(variable)).collect()
     }
 
     /// Assigning drops a right if it is still there, and does nothing if it has been moved.

@@ -73,6 +73,13 @@ pub(super) fn discard_all<T>(values: Ring<T>, fate: Fate, spill: &Spill<T>) {
     }
 }
 
+/// Drops `value`, which may hold the next link of a chain of any length.
+pub fn drop_nested<T: Send>(value: T) {
+    let mut values = Ring::default();
+    values.push(value);
+    discard_all(values, context::with(context::Context::fate), &Probe::NEW.spill());
+}
+
 pub(super) fn discard<T>(value: T, fate: Fate) {
     context::with(|context| context.with_fate(fate, || drop(value)));
 }

@@ -13,7 +13,7 @@ mod slot;
 mod stream;
 
 pub use channel::Reader;
-pub use discard::{Probe, Spill, Spills, StaysPut};
+pub use discard::{Probe, Spill, Spills, StaysPut, drop_nested};
 pub(crate) use mailbox::Posting;
 pub use mailbox::{Sender, mailbox};
 pub use multiset::{Bag, Constant, Pool};

@@ -2,7 +2,9 @@
 //!
 //! [`liveness`] finds, at each step, the variables that are still to be used. That decides whether an affine variable
 //! is used twice and whether a use may move or must clone ([`modes`]), and where a right is released ([`releases`]).
+//! From those follows who holds it while threads wait ([`holds`]).
 
+mod holds;
 mod liveness;
 mod modes;
 mod promotion;
@@ -45,6 +47,8 @@ impl Discipline {
 
 /// What becomes of each variable.
 pub struct Ownership {
+    /// Where each right gets a holder, and loses it.
+    pub holds: holds::Holds,
     /// The variables that hold, or may hold, a right.
     releasable: Set<VariableId>,
     /// The named closures that are only ever called, and hold no right.
@@ -101,8 +105,8 @@ fn may_hold_right(ty: &Type) -> bool {
 /// Also gives each use and capture its mode, and each step its releases.
 pub(super) fn analyse(program: &mut Program, calls: &Calls, diagnostics: &mut Vec<Diagnostic>) -> Ownership {
     let nothing = || Table::filled(Set::default(), program.steps.len());
-    let (releasable, only_called) = Default::default();
-    let mut ownership = Ownership { releasable, only_called, live_after: nothing(), live_before: nothing() };
+    let (holds, releasable, only_called) = Default::default();
+    let mut ownership = Ownership { holds, releasable, only_called, live_after: nothing(), live_before: nothing() };
     ownership.find_rights(program, calls);
     promotion::refuse_affine_variables(program, diagnostics);
     let mut reported = Set::default();
@@ -117,5 +121,6 @@ pub(super) fn analyse(program: &mut Program, calls: &Calls, diagnostics: &mut Ve
         }
     }
     diagnostics.extend(releases::place(program, &ownership, calls));
+    ownership.holds = holds::find(program, calls);
     ownership
 }
