@@ -5,9 +5,47 @@ use aie_runtime::plumbing::Site;
 /// The type of a name that belongs to the calculus, where Rust text names it unseen by the checker.
 pub enum NotForRust {}
 
-/// The first argument of each `fn` of a program.
+/// The first argument of the `fn` of a program that has the number `FUNCTION`.
 #[derive(Debug)]
-pub struct OnlyForAie;
+pub struct OnlyForAie<const FUNCTION: u64>;
+
+/// What [`key`] can give. With two such types, a generic function of Rust's cannot stand in for the `fn` either.
+#[diagnostic::on_unimplemented(
+    message = "[scope] this name does not mean the `fn` of the program that it seems to",
+    note = "a macro or an attribute has given the name to another function: call that by a name of its own"
+)]
+pub trait Key<const FUNCTION: u64> {
+    /// The value.
+    fn new() -> Self;
+}
+
+#[diagnostic::do_not_recommend]
+impl<const FUNCTION: u64> Key<FUNCTION> for OnlyForAie<FUNCTION> {
+    #[inline(always)]
+    fn new() -> Self {
+        Self
+    }
+}
+
+#[diagnostic::do_not_recommend]
+impl<const FUNCTION: u64> Key<FUNCTION> for NotForRust {
+    fn new() -> Self {
+        unreachable!("no function takes this")
+    }
+}
+
+/// The first argument of a call, which only the `fn` that the checker took it for accepts.
+#[inline(always)]
+pub fn key<const FUNCTION: u64, Parameter: Key<FUNCTION>>() -> Parameter {
+    Parameter::new()
+}
+
+/// What `format!` gives, where its arguments have been evaluated before it.
+#[inline(always)]
+#[must_use]
+pub fn must_use<T>(value: T) -> T {
+    value
+}
 
 /// The value of a body, where a `return` that a macro hides would skip something.
 pub struct NotReturnedByAMacro<T>(pub T);

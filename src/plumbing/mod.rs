@@ -10,7 +10,7 @@ pub mod probes;
 mod threads;
 
 pub use actors::{Declaration, Declared, NotReturnedByAMacroInAHandler, until_drained};
-pub use border::{Agree, NotForRust, NotReturnedByAMacro, OnlyForAie, finish, hints, show, standard};
+pub use border::{Agree, NotForRust, NotReturnedByAMacro, OnlyForAie, finish, hints, key, must_use, show, standard};
 pub use failure::{Fallible, FromError, attempt, causes};
 pub use function::{Function, LocalFunction, Opaque, direct, opaque};
 pub use iteration::{Iterable, iterable, next_item};

@@ -15,19 +15,25 @@ impl File {
         Self(path)
     }
 
-    /// Builds it, in debug mode. An `--edition` among the `arguments` replaces 2024.
+    /// Builds it, in debug mode. Unless the `arguments` say otherwise, the edition is 2024 and errors are short.
     pub fn build(&self, arguments: &[&str]) -> Output {
         static LIBRARIES: LazyLock<Vec<String>> = LazyLock::new(libraries);
-        let edition = (!arguments.iter().any(|argument| argument.starts_with("--edition"))).then_some("--edition=2024");
+        let is_given = |option: &str| arguments.iter().any(|it| it.split('=').next() == option.split('=').next());
+        let defaults = ["--edition=2024", "--error-format=short"].into_iter().filter(|option| !is_given(option));
         let mut rustc = Command::new(std::env::var_os("RUSTC").unwrap_or("rustc".into()));
-        rustc.arg(&self.0).args(&*LIBRARIES).args(edition).args(arguments).arg("--error-format=short");
+        rustc.arg(&self.0).args(&*LIBRARIES).args(defaults).args(arguments);
         rustc.current_dir(self.0.with_file_name("")).output().unwrap()
     }
 
     /// What the program prints. It must build, and succeed.
     pub fn run(&self, arguments: &[&str]) -> String {
         succeeded(self.build(arguments));
-        succeeded(Command::new(self.0.with_extension(std::env::consts::EXE_EXTENSION)).output().unwrap())
+        succeeded(Command::new(self.program()).output().unwrap())
+    }
+
+    /// Where it is built to.
+    pub fn program(&self) -> PathBuf {
+        self.0.with_extension(std::env::consts::EXE_EXTENSION)
     }
 }
 
@@ -66,7 +72,7 @@ impl Scratch {
     pub fn new(name: &str, main: &str) -> Self {
         let root = env!("CARGO_MANIFEST_DIR");
         let scratch = Self { directory: Path::new(env!("CARGO_TARGET_TMPDIR")).join(name) };
-        let tokio = "tokio = { version = \"1\", features = [\"rt-multi-thread\", \"time\"] }";
+        let tokio = "tokio = { version = \"1\", features = [\"rt-multi-thread\", \"time\", \"macros\"] }";
         scratch.manifest("2024", &format!("aie.path = {root:?}\n{tokio}"));
         scratch.write("src/main.rs", main);
         // The workspace's versions are the ones that have been downloaded.

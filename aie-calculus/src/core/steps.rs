@@ -269,6 +269,8 @@ pub struct MacroCall {
     pub hoisted: Vec<Hoisted>,
     /// Whether their temporaries must outlive the macro.
     pub keeps_temporaries: bool,
+    /// Whether rustc warns if its value is not used, whatever its type.
+    pub must_be_used: bool,
     /// Whether it is as good as sure to hide an `.await`.
     pub awaits: bool,
     /// The uses that its format strings make, each with its string.
@@ -284,7 +286,7 @@ pub struct MacroCall {
 #[derive(Clone, Copy)]
 pub struct Hoisted {
     pub value: StepId,
-    /// [`Access::Move`] for a value, and for a place, how it is borrowed.
+    /// [`Access::Move`] for what the macro takes, and otherwise how it is borrowed.
     pub access: Access,
 }
 

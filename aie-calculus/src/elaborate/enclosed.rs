@@ -115,8 +115,11 @@ impl<'a> Elaborator<'a> {
             self.program.variables[variable].origin == Origin::Opened
                 || matches!(self.types.get(self.variable_types[variable]), Entry::End(..) | Entry::Handle(..))
         });
-        let is_taken = is_whole && !patterns.iter().any(|pattern| Self::may_change(pattern));
-        self.operand(value, if is_taken { Access::Move } else { Access::Place }, piece);
+        if patterns.iter().any(|pattern| Self::may_change(pattern)) {
+            self.lent_operand(value, Access::Place, piece);
+        } else {
+            self.operand(value, if is_whole { Access::Move } else { Access::Place }, piece);
+        }
         patterns.iter().for_each(|pattern| self.pattern_macros(pattern, piece));
     }
 

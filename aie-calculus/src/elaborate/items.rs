@@ -178,6 +178,10 @@ impl<'a> Elaborator<'a> {
         if (has_cfg || statement.is_conditional()) && !self.hand_over(function) {
             self.refuse_cfg(&statement.attributes);
         }
+        // Only a function of Rust's can tell its caller's place.
+        if statement.attributes.iter().any(|attribute| self.has_word(attribute.range, &["track_caller"])) {
+            self.hand_over(function);
+        }
         StatementKind::Function(function)
     }
 

@@ -13,7 +13,9 @@ use crate::core::{Access, Hoisted, MacroCall, Operation, Read, RustForm, ScopeKi
 use crate::diagnostic::Syntax;
 use aie_syntax::ids::Ids;
 use aie_syntax::tokens::{Range, TokenId};
-use aie_syntax::tree::{BlockKind, Expr, ExprKind, Macro, MacroInput, Namespace, Operator, StatementKind};
+use aie_syntax::tree::{
+    BlockKind, Expr, ExprKind, Macro, MacroInput, Namespace, Operator, PatternKind, Prefix, StatementKind,
+};
 
 /// How a macro of `std` treats its arguments.
 #[derive(Clone, Copy)]
@@ -59,6 +61,32 @@ impl Standard {
     fn evaluates_nothing(self) -> bool {
         self.access == Access::Lend
     }
+
+    /// Whether the temporaries of its arguments last until the end of the statement around it.
+    fn keeps_temporaries(self) -> bool {
+        self.plain == ALL || (self.plain > 0 && self.access != Access::Move)
+    }
+}
+
+/// Whether `value` is seen to leave something in a temporary. It is one itself if it `is_borrowed`.
+fn makes_temporary(value: &Expr, is_borrowed: bool) -> bool {
+    let mut rest = vec![(value, is_borrowed)];
+    while let Some((expr, is_borrowed)) = rest.pop() {
+        use ExprKind as K;
+        let expr = expr.ungrouped();
+        if is_borrowed && !is_plain_place(expr) && !matches!(expr.kind, K::Literal) {
+            return true;
+        }
+        let borrows =
+            matches!(
+                expr.kind,
+                K::Method { .. } | K::Field(_) | K::Index(..) | K::Binary(_, Operator::Comparison(_), _)
+            ) || matches!(expr.kind, K::Prefix(Prefix::Borrow | Prefix::BorrowMutably | Prefix::Dereference, _));
+        if !matches!(expr.kind, K::Closure(_) | K::Block(..) | K::If { .. }) {
+            rest.extend(expr.children().into_iter().enumerate().map(|(index, part)| (part, borrows && index == 0)));
+        }
+    }
+    false
 }
 
 impl<'a> Elaborator<'a> {
@@ -86,7 +114,8 @@ impl<'a> Elaborator<'a> {
             facts.shown = (name == "dbg" && !facts.hoisted.is_empty()).then_some(only.range);
             facts.trusted_name = facts.trusted_name.or(facts.shown.and(Some(call.path.start)));
         }
-        facts.keeps_temporaries = standard.is_some_and(|standard| standard.plain == ALL);
+        facts.keeps_temporaries = standard.is_some_and(Standard::keeps_temporaries);
+        facts.must_be_used = standard.is_some() && name == "format";
         // The macros of the async libraries wait without saying so.
         facts.awaits =
             standard.is_none() && (self.has_word(range, &["await"]) || ["select", "join", "try_join"].contains(&name));
@@ -131,7 +160,9 @@ impl<'a> Elaborator<'a> {
         let is_std = if root == call.name {
             self.names.item(self.tokens, root, Namespace::Macros).is_none()
         } else {
-            root + 3 == call.name && ["std", "core"].contains(&self.tokens.name(root))
+            let is_allocating = ["format", "vec"].contains(&self.tokens.name(call.name));
+            let name = self.tokens.name(root);
+            root + 3 == call.name && (["std", "core"].contains(&name) || (name == "alloc" && is_allocating))
         };
         let is_parsed = !matches!(&call.input, MacroInput::Arguments(arguments)
             if arguments.iter().any(|argument| matches!(argument.value.kind, ExprKind::Unparsed)));
@@ -149,36 +180,53 @@ impl<'a> Elaborator<'a> {
         match arguments.iter().rposition(|(_, value)| self.holds_calculus(value, true)) {
             Some(last) if last >= standard.eager => facts.trusted_name = Some(call.path.start),
             Some(last) => {
-                for (index, &(_, value)) in arguments[..=last].iter().enumerate() {
-                    if index == standard.plain && !self.holds_calculus(value, true) {
-                        // The format string must stay a literal.
+                for (index, &(_, value)) in arguments.iter().enumerate().take(standard.eager) {
+                    // The format string must stay a literal.
+                    let is_format = index == standard.plain && !self.holds_calculus(value, true);
+                    if is_format
+                        || (index > last
+                            && !(standard.keeps_temporaries() && makes_temporary(value, index >= standard.plain)))
+                    {
                         continue;
                     }
                     let access = if index < standard.plain { standard.access } else { Access::Read };
                     let is_repeat_length = index == 1 && self.tokens.spelling(value.range.start - 1) == ";";
-                    facts
-                        .hoisted
-                        .extend(self.hoist_argument(value, if is_repeat_length { Access::Move } else { access }));
+                    let access = if is_repeat_length { Access::Move } else { access };
+                    facts.hoisted.extend(self.hoist_argument(value, access, self.binds(call)));
                 }
             }
             None => {}
         }
     }
 
+    /// Whether `call` has a pattern that may move something out of its value.
+    fn binds(&self, call: &Macro) -> bool {
+        let MacroInput::Matches(_, pattern, _) = &call.input else { return false };
+        pattern.all().into_iter().any(|part| {
+            matches!(part.kind, PatternKind::Name(binder, _) if self.names.meaning(binder.name).is_some())
+                || matches!(part.kind, PatternKind::Macro(_))
+        })
+    }
+
     /// Evaluates `value` before its macro, unless it makes no difference when that is done.
-    fn hoist_argument(&mut self, value: &'a Expr, access: Access) -> Option<Hoisted> {
+    fn hoist_argument(&mut self, value: &'a Expr, access: Access, is_taken: bool) -> Option<Hoisted> {
         let kind = &value.ungrouped().kind;
         let is_constant = matches!(kind, ExprKind::Literal | ExprKind::Path | ExprKind::Closure(_))
             || matches!(kind, ExprKind::Macro(call) if self.standard_macro(call).is_some_and(Standard::evaluates_nothing));
         if is_constant || (access != Access::Move && is_plain_place(value)) {
             return None;
         }
-        let is_place = matches!(
-            kind,
-            ExprKind::Field(_) | ExprKind::Index(..) | ExprKind::Prefix(aie_syntax::tree::Prefix::Dereference, _)
-        );
-        let (mut piece, access) = (Piece::default(), if is_place { access } else { Access::Move });
-        self.operand(value, access, &mut piece);
+        let is_place =
+            matches!(kind, ExprKind::Field(_) | ExprKind::Index(..) | ExprKind::Prefix(Prefix::Dereference, _))
+                || matches!(kind, ExprKind::Macro(call) if !is_taken && self.standard_macro(call).is_none());
+        let mut piece = Piece::default();
+        self.operand(value, if is_place { access } else { Access::Move }, &mut piece);
+        // A value stays in its temporary, and so is dropped when Rust would. A unique borrow of it needs no `Sync`.
+        let access = match access {
+            _ if is_place => access,
+            _ if is_taken || access == Access::Move => Access::Move,
+            _ => Access::Place,
+        };
         let step = self.finish_rust(piece, value.range);
         self.hoisted.insert(value.range, step);
         Some(Hoisted { value: step, access })

@@ -37,8 +37,17 @@ impl<'a> Elaborator<'a> {
 
     /// A term that patterns take apart. A variable stays where it is for them, and if they `may_change` it, they can.
     pub fn scrutinee(&mut self, expr: &'a Expr, level: Level, may_change: bool) -> StepId {
+        let token = expr.ungrouped().range.start;
         match self.as_variable(expr).filter(|_| may_change) {
-            Some(variable) => self.use_variable(variable, Access::Match, expr.ungrouped().range.start),
+            Some(variable) => {
+                self.mention(token, Some(variable), Access::Match);
+                self.use_variable(variable, Access::Match, token)
+            }
+            None if may_change && matches!(expr.ungrouped().kind, ExprKind::Field(_) | ExprKind::Index(..)) => {
+                let mut piece = super::rust::Piece::default();
+                self.lent_operand(expr, Access::Place, &mut piece);
+                self.finish_rust(piece, expr.range)
+            }
             None => self.term(expr, level),
         }
     }

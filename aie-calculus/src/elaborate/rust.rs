@@ -84,6 +84,7 @@ impl<'a> Elaborator<'a> {
             K::Repeat(..) | K::Range { .. } => {
                 expr.children().into_iter().for_each(|it| self.operand(it, Access::Move, piece))
             }
+            K::Prefix(Prefix::BorrowMutably, operand) => self.lent_operand(operand, Access::Place, piece),
             K::Prefix(prefix, operand) => self.under_operator(operand, prefix_access(*prefix), piece),
             K::Assign(target, operator, value)
                 if self.enclosure.is_some() || operator.is_some() || !self.is_refill(target) =>
@@ -91,7 +92,7 @@ impl<'a> Elaborator<'a> {
                 self.assignment(target, operator.is_some(), value, piece);
             }
             K::Binary(..) | K::Cast(_) | K::Field(_) | K::Index(..) | K::Method { .. } => {
-                self.chain(expr, access, piece)
+                self.chain(expr, access, false, piece)
             }
             K::Call { callee, arguments } if self.enclosure.is_some() || self.is_rust_callee(callee) => {
                 self.operand(callee, Access::Place, piece);
@@ -133,6 +134,16 @@ impl<'a> Elaborator<'a> {
         self.operand(expr, access, piece);
         let is_whole = |&&last: &&StepId| self.range(last) == expr.range;
         piece.under_operators.extend(piece.operands.last().filter(is_whole));
+    }
+
+    /// A place that the code around it borrows uniquely.
+    pub fn lent_operand(&mut self, expr: &'a Expr, access: Access, piece: &mut Piece) {
+        let place = expr.ungrouped();
+        if matches!(place.kind, ExprKind::Field(_) | ExprKind::Index(..)) && !self.hoisted.contains_key(&expr.range) {
+            self.chain(place, access, true, piece);
+        } else {
+            self.under_operator(expr, access, piece);
+        }
     }
 
     /// An operand that `#[cfg]` takes away if it `is_conditional`.
@@ -181,14 +192,14 @@ impl<'a> Elaborator<'a> {
     }
 
     /// `a.f(b).c + d`, link by link.
-    fn chain(&mut self, expr: &'a Expr, mut access: Access, piece: &mut Piece) {
+    fn chain(&mut self, expr: &'a Expr, mut access: Access, is_lent: bool, piece: &mut Piece) {
         let (mut links, mut head) = (Vec::new(), expr);
         while let Some(previous) = head.previous_link().filter(|_| !self.hoisted.contains_key(&head.range)) {
             access = left_access(head, access);
             links.push(head);
             head = previous;
         }
-        self.chain_head(head, access, &mut links, piece);
+        self.chain_head(head, access, is_lent, &mut links, piece);
         while let Some(link) = links.pop() {
             if let ExprKind::Binary(_, operator, right) = &link.kind {
                 let skipped = matches!(operator, Operator::And | Operator::Or).then(|| self.open_optional());
@@ -201,7 +212,14 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Evaluates the start of a chain, with its first links if those are a message or the path to a field.
-    fn chain_head(&mut self, head: &'a Expr, access: Access, links: &mut Vec<&'a Expr>, piece: &mut Piece) {
+    fn chain_head(
+        &mut self,
+        head: &'a Expr,
+        access: Access,
+        is_lent: bool,
+        links: &mut Vec<&'a Expr>,
+        piece: &mut Piece,
+    ) {
         let method = links.last().and_then(|link| {
             let ExprKind::Method { name, has_generics: false, arguments, .. } = &link.kind else { return None };
             Some((link.range, *name, arguments))
@@ -236,15 +254,16 @@ impl<'a> Elaborator<'a> {
                 self.check_rust(step);
             }
         } else if access == Access::Place && self.program.variable_of(step).is_some() {
-            self.field_path(step, links, piece);
+            self.field_path(step, is_lent, links, piece);
         }
     }
 
-    /// Makes a step of `a.b.c`, whose use of `a` is `root`, if a method is called on it.
-    fn field_path(&mut self, root: StepId, links: &mut Vec<&'a Expr>, piece: &mut Piece) {
+    /// Makes a step of `a.b.c`, whose use of `a` is `root`, if a method is called on it, it is indexed, or it `is_lent`.
+    fn field_path(&mut self, root: StepId, is_lent: bool, links: &mut Vec<&'a Expr>, piece: &mut Piece) {
         let fields = links.iter().rev().take_while(|link| matches!(link.kind, ExprKind::Field(_))).count();
         let rest = links.len() - fields;
-        if fields > 0 && rest > 0 && matches!(links[rest - 1].kind, ExprKind::Method { .. }) {
+        let is_borrowed = |next: &&Expr| matches!(next.kind, ExprKind::Method { .. } | ExprKind::Index(..));
+        if fields > 0 && links[..rest].last().map_or(is_lent, is_borrowed) {
             let (path, ty) = (Piece { operands: vec![root], ..Piece::default() }, self.types.rust());
             piece.operands.push(self.finish_piece(path, RustForm::FieldOf(root), ty, links[rest].range));
             links.truncate(rest);

@@ -35,6 +35,8 @@ struct Mention {
     scope: ScopeId,
     step: StepId,
     is_enclosed: bool,
+    /// Whether it is in the input of a macro that is not of `std`.
+    is_in_macro: bool,
     allows_races: bool,
 }
 
@@ -54,7 +56,17 @@ impl<'a> Elaborator<'a> {
         if !self.context.is_conditional {
             let (scope, step, allows_races) = (self.scope(), self.next_step(), self.context.allows_races);
             let is_enclosed = self.enclosure.is_some_and(|enclosure| enclosure.is_opaque);
-            self.mentions.all.push(Mention { token, variable, access, scope, step, is_enclosed, allows_races });
+            let is_in_macro = self.mentions.is_in_foreign_macro;
+            self.mentions.all.push(Mention {
+                token,
+                variable,
+                access,
+                scope,
+                step,
+                is_enclosed,
+                is_in_macro,
+                allows_races,
+            });
         }
     }
 
@@ -146,11 +158,17 @@ impl<'a> Elaborator<'a> {
 
     fn find_receivers(&mut self, mentions: &[Mention]) {
         let (spelling, mut seen) = (|token| self.tokens.spelling(token), HashSet::new());
-        for &Mention { token, variable, scope, .. } in mentions {
+        for &Mention { token, variable, access, scope, is_in_macro, .. } in mentions {
             let is_lent = spelling(token - 1) == "mut" && spelling(token + 1) != ".";
             let is_variable =
                 variable.is_some() || !(spelling(token) == "self" || spelling(token).starts_with(char::is_uppercase));
-            if is_variable && (self.is_receiver(token) || is_lent || spelling(token + 1) == "[") {
+            // Whoever names only a field takes only that, which is guarded where it is used. A macro's input must stay as it
+            // is, so there the whole variable is taken, if that is free to go.
+            let may_change = variable.is_some_and(|it| {
+                access.may_change()
+                    && (spelling(token + 1) != "." || (is_in_macro && self.program.variables[it].is_mutable))
+            });
+            if may_change || (is_variable && (self.is_receiver(token) || is_lent || spelling(token + 1) == "[")) {
                 let around: Vec<BodyId> =
                     self.program.enclosing(scope).map(|scope| self.program.scopes[scope].body).collect();
                 for body in

@@ -82,7 +82,9 @@ impl Lowering<'_> {
             let code = self.run(Frame { exit: Exit::Sealed, result: None, ..frame });
             return quote_spanned!(span=> async { #prelude #code }.await.0);
         }
-        let (pin, code) = (self.pin_result(frame.result.as_ref()), self.run(Frame { exit: Exit::Return, ..frame }));
+        let frame = Frame { exit: Exit::Return, ..frame };
+        let (pin, code) =
+            (self.pin_result(frame.result.as_ref().filter(|_| !self.is_guarded(&frame))), self.run(frame));
         quote_spanned!(span=> async { #pin #prelude #code }.await)
     }
 
@@ -105,16 +107,23 @@ impl Lowering<'_> {
     /// Whether `frame` is of a thread that a macro may return from, by the habit of taking that for a failure.
     fn is_guarded(&self, frame: &Frame) -> bool {
         let body = &self.program.bodies[frame.body];
-        (body.is_thread() || body.kind == BodyKind::First)
+        (body.is_thread() || body.kind == BodyKind::First || self.gives_nothing(frame.body))
             && matches!(frame.exit, Exit::Return | Exit::Discard)
             && self.may_hide_return(frame.body)
             && self.cuts.is_empty()
     }
 
+    /// Whether `body` is of a `spawn`, or of a handler with no reply.
+    fn gives_nothing(&self, body: BodyId) -> bool {
+        let kind = self.program.bodies[body].kind;
+        kind == BodyKind::Spawned
+            || matches!(kind, BodyKind::Handler(_, handler) if self.program.functions[handler].result.is_none())
+    }
+
     /// `value`, for a future that only hidden `return`s leave early. If their type is another, the error says what to write.
     fn guard(&self, value: &TokenStream, span: Span) -> TokenStream {
         let (rt, value) = (self.rt(span), breakable(&quote_spanned!(span=> '__aie_body), value));
-        let value = match self.program.bodies[self.frame.body].kind == BodyKind::Spawned {
+        let value = match self.gives_nothing(self.frame.body) {
             true => quote_spanned!(span=> #rt::finish((#value, ::core::option::Option::None::<()>))),
             false => value,
         };

@@ -1,12 +1,14 @@
 //! `fn`s, and calls of them.
 //!
-//! Each takes a key that only generated code has. So Rust text cannot call one, and no glob can stand in for one.
+//! Each takes a key of its own, which only generated code has. So Rust text cannot call one, and no other function can
+//! stand in for one.
 
 use super::bodies::Frame;
 use super::types::Lifetimes;
 use super::{Lowering, cloned, local, numbered};
 use aie_calculus::check::Callable;
 use aie_calculus::core::{BodyKind, Function, FunctionId, PatternKind};
+use aie_syntax::ids::Id;
 use aie_syntax::tokens::{Range, TokenId};
 use aie_syntax::tree::Header;
 use proc_macro2::{Span, TokenStream};
@@ -30,7 +32,7 @@ impl Lowering<'_> {
         let span = self.at(name);
         let (rt, callable) = (self.rt(span), self.analysis.calls.callables[function]);
         let is_recursive = self.frame.group == Some(callable.group);
-        let key = (!self.is_sketch).then(|| quote_spanned!(span=> #rt::OnlyForAie,));
+        let key = self.key(function).map(|key| quote_spanned!(span=> #rt::key::<#key, _>(),));
         let scope = self.takes_scope(callable).then(|| cloned(&local("scope", span), span)).into_iter();
         let bound = callable.is_measured.then(|| {
             if is_recursive { quote_spanned!(span=> __aie_bound,) } else { quote_spanned!(span=> #rt::Bound::NONE,) }
@@ -39,6 +41,13 @@ impl Lowering<'_> {
         let future = quote_spanned!(span=> #name #(::#generics)* (#key #(#scope,)* #bound #(#arguments),*));
         let is_boxed = (is_recursive && self.frame.is_inline) || ends_chain(callable, LONGEST_INLINE_CHAIN);
         if is_boxed { quote_spanned!(span=> #rt::nest(#future)) } else { future }
+    }
+
+    /// The number of `function`. Its place tells it from those of a program around this one.
+    fn key(&self, function: FunctionId) -> Option<u64> {
+        let place = self.tokens.span(self.program.functions[function].header.name).start();
+        let number = (place.line as u64) << 40 | (place.column as u64) << 20 | function.index() as u64;
+        (!self.is_sketch).then_some(number)
     }
 
     fn takes_scope(&self, callable: Callable) -> bool {
@@ -54,7 +63,7 @@ impl Lowering<'_> {
         let (rt, has_scope) = (self.rt(span), self.takes_scope(callable));
         let (environment, lifetimes) = self.lifetimes(function, callable, span);
         let (generics, predicates) = self.generics(&function.header, environment.as_ref());
-        let key = (!self.is_sketch).then(|| quote_spanned!(span=> _: #rt::OnlyForAie,));
+        let key = self.key(id).map(|key| quote_spanned!(span=> _: #rt::OnlyForAie<#key>,));
         let scope = has_scope.then(|| quote_spanned!(span=> __aie_scope: #rt::Scope<#environment>,));
         let bound = callable.is_measured.then(|| quote_spanned!(span=> __aie_bound: #rt::Bound,));
         let (patterns, prelude) = self.parameters(function, declares_send, span);

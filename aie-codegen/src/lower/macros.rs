@@ -35,11 +35,16 @@ impl Lowering<'_> {
         if bindings.is_empty() {
             return code;
         }
-        // As in a `match`, the temporaries of an argument last until the macro is over.
-        let code = bindings
-            .into_iter()
-            .rfold(code, |rest, (value, name)| quote_spanned!(span=> match #value { #name => #rest }));
-        if call.keeps_temporaries { quote_spanned!(span=> (#code)) } else { quote_spanned!(span=> ({ #code })) }
+        // One `match` holds all the arguments' temporaries, until the macro is over or for the rest of the statement.
+        let (values, names): (Vec<_>, Vec<_>) = bindings.into_iter().unzip();
+        let (rt, code) = (self.rt(span), quote_spanned!(span=> match (#(#values,)*) { (#(#names,)*) => #code }));
+        if call.keeps_temporaries {
+            quote_spanned!(span=> (#code))
+        } else if call.must_be_used {
+            quote_spanned!(span=> #rt::must_use({ #code }))
+        } else {
+            quote_spanned!(span=> ({ #code }))
+        }
     }
 
     /// The call itself. Where the macro would show the text of its argument, it gets the user's.

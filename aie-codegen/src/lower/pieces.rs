@@ -74,9 +74,8 @@ fn stays_whole(program: &Program, id: BodyId) -> bool {
 /// Whether the checker takes it that no macro gives the result of `body`, though one could and it would matter.
 pub(super) fn is_sealed(program: &Program, id: BodyId) -> bool {
     let body = &program.bodies[id];
-    let has_macro = || {
-        body.steps.iter().any(|&step| program.steps[step].operation.as_rust().is_some_and(|rust| rust.may_jump_or_wait))
-    };
+    // One that is spelt like a macro of `std` may be another.
+    let has_macro = || body.steps.iter().any(|&step| program.steps[step].operation.as_macro().is_some());
     let has_end = program.steps[body.exit()].ty.has(&|part| matches!(part, Type::End(..) | Type::Handle(..)));
     has_end && body.kind != BodyKind::First && has_macro() && !program.may_return_from_macro(id)
 }
