@@ -16,3 +16,9 @@ pub const WAITS: usize = 1200;
 
 /// In how many places a program may release a right. Each branch releases all those that only others use.
 pub const RELEASES: usize = 10_000;
+
+/// How many steps the calls of `#[private] fn`s may add to one actor. Each call is replaced by the function's code.
+pub const PRIVATE_STEPS: usize = 50_000;
+
+/// How long a chain of such calls may be.
+pub const PRIVATE_DEPTH: usize = 16;

@@ -2,9 +2,9 @@
 
 use aie_runtime::plumbing::Cause;
 
-/// What the measure was at the last turn or call.
+/// What the measure was at the last turn, call or message. In halves, it does not raise the alignment of a message.
 #[derive(Clone, Copy, Debug)]
-pub struct Bound(Option<u128>);
+pub struct Bound(Option<(u64, u64)>);
 
 impl Bound {
     /// Before the first turn or call.
@@ -13,9 +13,9 @@ impl Bound {
     /// The next bound, if `measure` is below this one.
     #[inline]
     pub fn lower_to(self, measure: impl Unsigned) -> Result<Self, Cause> {
-        match (self.0, measure.widen()) {
+        match (self.0.map(|(high, low)| u128::from(high) << 64 | u128::from(low)), measure.widen()) {
             (Some(before), now) if now >= before => Err(stalled(before, now)),
-            (_, now) => Ok(Self(Some(now))),
+            (_, now) => Ok(Self(Some(((now >> 64) as u64, now as u64)))),
         }
     }
 }

@@ -11,6 +11,7 @@ mod embedding;
 mod failures;
 mod functions;
 mod hygiene;
+mod protocols;
 mod returning;
 mod running;
 mod serving;

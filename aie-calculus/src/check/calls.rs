@@ -17,6 +17,8 @@ pub struct Calls {
     pub(super) groups: Vec<Vec<FunctionId>>,
     /// The closure that each `let f = |x| M;` or `let !f = !|x| M;` names for good.
     pub named_closures: HashMap<VariableId, BodyId>,
+    /// Where the bounds of measured handlers go.
+    pub measures: super::Measures,
     operates: Table<BodyId, bool>,
 }
 
@@ -109,6 +111,7 @@ pub(super) fn analyse(program: &Program, diagnostics: &mut Vec<Diagnostic>) -> C
         callables: Table::filled(Callable::default(), program.functions.len()),
         groups: Vec::new(),
         named_closures: program.steps.ids().filter_map(|step| named_closure(program, step)).collect(),
+        measures: super::Measures::of(program),
         operates: Table::filled(false, program.bodies.len()),
     };
     let callees = program.callees();

@@ -11,13 +11,16 @@
 mod calls;
 mod effects;
 mod foreign;
+mod measures;
 mod ownership;
+mod private;
 mod usage;
 
 pub use calls::{Callable, Calls};
 pub(crate) use effects::judgement;
 pub use effects::{Effects, EndFlow, Judgement, RegionJudgement};
 pub use foreign::ForeignUse;
+pub use measures::Measures;
 pub use ownership::{Discipline, Ownership};
 
 use crate::core::{Program, RegionId, Usage};
@@ -41,6 +44,7 @@ pub struct Analysis {
 /// Runs every check. After a mistake they go on.
 pub(crate) fn check(program: &mut Program, diagnostics: &mut Vec<Diagnostic>) -> Analysis {
     let calls = calls::analyse(program, diagnostics);
+    private::refuse_large_actors(program, diagnostics);
     let ownership = ownership::analyse(program, &calls, diagnostics);
     let usages = usage::count(program, &calls, diagnostics);
     let foreign_uses = foreign::uses(program);

@@ -1,6 +1,8 @@
 //! Ways through the core.
 
-use super::{Body, BodyId, BodyKind, LoopKind, Operation, Program, Region, Scope, ScopeId, StepId, Type, VariableId};
+use super::{
+    Body, BodyId, BodyKind, FunctionId, LoopKind, Operation, Program, Region, Scope, ScopeId, StepId, Type, VariableId,
+};
 use aie_syntax::ids::{Id, Ids};
 use aie_syntax::tokens::Range;
 use std::collections::HashMap;
@@ -95,9 +97,28 @@ impl Program {
         })
     }
 
-    /// The variables that the parameters of `body` bind.
+    /// The variables that the parameters of `body` bind, those with defaults too.
     pub fn parameter_variables(&self, body: BodyId) -> Vec<VariableId> {
-        self.bodies[body].parameters.iter().flat_map(|&bind| self.steps[bind].operation.filled(self)).collect()
+        let body = &self.bodies[body];
+        let defaults = if let BodyKind::Actor(actor) = body.kind { &self.actors[actor].defaults[..] } else { &[] };
+        body.parameters.iter().chain(defaults).flat_map(|&bind| self.steps[bind].operation.filled(self)).collect()
+    }
+
+    /// The `fn` or handler that `body` is, or is part of.
+    pub fn function_of(&self, body: BodyId) -> Option<FunctionId> {
+        self.enclosing(self.bodies[body].scope).find_map(|scope| {
+            let (BodyKind::Function(function) | BodyKind::Handler(_, function)) =
+                self.bodies[self.scopes[scope].body].kind
+            else {
+                return None;
+            };
+            Some(function)
+        })
+    }
+
+    /// The `#[private] fn` that `step` calls, if it calls one.
+    pub fn private_callee(&self, step: StepId) -> Option<FunctionId> {
+        self.steps[step].operation.function().filter(|&function| self.functions[function].private.is_some())
     }
 
     /// For each function, by its number, the numbers of those that it calls or names.

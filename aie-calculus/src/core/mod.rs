@@ -69,6 +69,8 @@ pub struct Program {
     pub foreign_actors: Table<ForeignId, Range>,
     /// The names in Rust text that stand for aie's types, as in `Vec<Writer<u8>>`.
     pub bare_types: HashSet<TokenId>,
+    /// The names in a `#[private] fn` that are spelt like a variable of a caller, and mean an item.
+    pub shadowed_items: HashSet<TokenId>,
     /// The written Rust types that can hide no end.
     pub transparent_types: HashSet<Range>,
     /// What only rustc can tell is a mistake.
@@ -345,6 +347,8 @@ pub struct Function {
     pub body: BodyId,
     /// In a handler, the variable that `this` is.
     pub this: Option<VariableId>,
+    /// For a `#[private] fn`, what it and those that it calls do to the actor's state. Its body is a handler's.
+    pub private: Option<Vec<(VariableId, Access)>>,
 }
 
 /// An `actor`.
@@ -353,12 +357,16 @@ pub struct Actor {
     pub attributes: Vec<Range>,
     /// Its name and generics.
     pub header: Header,
-    /// The types of its parameters.
+    /// The types of the parameters that `new` supplies.
     pub state: Vec<Type>,
+    /// An [`Operation::Bind`] for each parameter with a default.
+    pub defaults: Vec<StepId>,
     /// What binds them.
     pub body: BodyId,
     /// Its handlers.
     pub handlers: Vec<FunctionId>,
+    /// Its `#[private] fn`s. Each calls only earlier ones.
+    pub private: Vec<FunctionId>,
 }
 
 /// A mistake that depends on a Rust type. Generated code has rustc look.

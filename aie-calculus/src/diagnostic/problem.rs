@@ -50,6 +50,7 @@ impl From<Mistake> for Diagnostic {
             MistakeKind::LateProgramAttribute => Syntax::LateProgramAttribute.at(range),
             MistakeKind::SelfParameter => Syntax::SelfParameter.at(range),
             MistakeKind::UntypedParameter => Syntax::UntypedParameter.at(range),
+            MistakeKind::MissingDefault => Syntax::MissingDefault.at(range),
             MistakeKind::TooDeep => Limit::Nesting.at(range),
             MistakeKind::ChainTooLong => Limit::Chain.at(range),
         }
@@ -72,6 +73,7 @@ pub(crate) enum Syntax {
     NestedActor,
     NotAHandler,
     GenericHandler,
+    MissingDefault,
     SelfParameter,
     UntypedParameter,
     WrongOperands(Special),
@@ -94,6 +96,9 @@ pub(crate) enum Scoping {
     DeclaredTwice { first: TokenId },
     CapturedByItem { name: TokenId },
     AssignsOutside,
+    PrivateOutsideHandler,
+    PrivateRecursion,
+    HidesFromPrivate { used: TokenId },
     JumpWithoutTarget { would_cross: bool },
     Escapes { address: TokenId },
 }
@@ -221,6 +226,7 @@ pub(crate) enum Limit {
     Chain,
     TypeSize,
     Statements,
+    PrivateCalls,
     Waits,
     Releases,
 }
@@ -246,6 +252,7 @@ impl Problem {
                         | S::UnknownProgramAttribute
                         | S::LateProgramAttribute
                         | S::NotAHandler
+                        | S::MissingDefault
                         | S::SelfParameter
                         | S::UntypedParameter
                 )
@@ -378,6 +385,8 @@ pub(crate) enum ReasonKind {
     Drains,
     Writes,
     Handles,
+    /// The same, on a cycle that has a measure.
+    HandlesWithBound,
     Posts,
     IntoData,
     OutOfData,

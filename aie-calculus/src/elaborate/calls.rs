@@ -1,17 +1,29 @@
 //! Calls: of the special names, of closures, of the program's functions and of its actors.
 
+use super::rust::Piece;
 use super::table::{Entry, Slot};
 use super::{Elaborator, Level, Meaning};
 use crate::core::{Access, ActorType, FunctionId, Operation, Origin, Read, Send, Side, StepId, Type};
-use crate::diagnostic::{Mismatch, Special, Syntax, Typing};
+use crate::diagnostic::{Mismatch, Scoping, Special, Syntax, Typing};
 use aie_syntax::tokens::{Range, TokenId};
-use aie_syntax::tree::{EndKind, Expr, ExprKind, Generic};
+use aie_syntax::tree::{ActorName, EndKind, Expr, ExprKind, Generic};
+
+/// A message through a handle that Rust gives.
+struct StoredMessage<'a> {
+    actor: ActorName,
+    name: TokenId,
+    handle: &'a Expr,
+    arguments: &'a [Expr],
+}
 
 impl<'a> Elaborator<'a> {
     pub fn call(&mut self, call: &'a Expr, callee: &'a Expr, arguments: &'a [Expr], level: Level) -> StepId {
         let (range, name) = (call.range, callee.range.start);
         if let Some(special) = callee.as_name().and_then(|name| self.special(name)) {
             return self.special_call(special, range, arguments, level);
+        }
+        if self.is_message_through_data(call) {
+            return self.message_through_data(call);
         }
         if let (ExprKind::Name { generics }, Meaning::Function(function)) = (&callee.kind, self.meaning(name)) {
             return self.call_function(range, function, *generics, arguments);
@@ -96,6 +108,9 @@ impl<'a> Elaborator<'a> {
     }
 
     pub fn function_value(&mut self, function: FunctionId, range: Range) -> StepId {
+        if self.program.functions[function].private.is_some() {
+            return self.invalid(Scoping::PrivateOutsideHandler.at(range), range);
+        }
         let header = self.program.functions[function].header.clone();
         let (parameters, result) = self.signature(function, &header.generics);
         let parameter = self.types.argument(parameters);
@@ -113,6 +128,12 @@ impl<'a> Elaborator<'a> {
         let header = self.program.functions[function].header.clone();
         let (parameters, result) = self.signature(function, &header.generics);
         let arguments = self.arguments(arguments, parameters, header.name, range);
+        if self.program.functions[function].private.is_some() {
+            if let Some(mistake) = self.private_mistake(function, Range::at(range.start)) {
+                return self.invalid(mistake, range);
+            }
+            self.share_state(function, range);
+        }
         self.code(Operation::Call { function, generics, arguments }, result, range)
     }
 
@@ -236,6 +257,64 @@ impl<'a> Elaborator<'a> {
         let is_right = matches!(self.program.variables[variable].origin, Origin::Right(_));
         let end = if let (Entry::End(kind, _), false) = (entry, is_right) { Some(kind) } else { None };
         Some(self.invalid(Typing::MethodOnAddress { address: self.range(receiver), end }.at(Range::at(name)), range))
+    }
+
+    /// The parts of `expr`, if it is `Peer::ping(handle, …)`, or `handle.ping(…)` on a handle in Rust data.
+    fn stored_message<'e>(&self, expr: &'e Expr) -> Option<StoredMessage<'e>> {
+        let (actor, name, handle, arguments) = if let ExprKind::Call { callee, arguments } = &expr.kind {
+            let (path, name) = (Range::at(callee.range.start), callee.range.end - 1);
+            let is_member = name == path.start + 3 || self.tokens.spelling(path.start + 3) == "<";
+            if !matches!(callee.kind, ExprKind::Path) || !is_member {
+                return None;
+            }
+            let (handle, arguments) = arguments.split_first()?;
+            (ActorName { path, arguments: None }, name, handle, arguments)
+        } else if let ExprKind::Method { receiver, name, has_generics: false, arguments } = &expr.kind {
+            (*self.stored_handles.get(name)?, *name, &**receiver, &arguments[..])
+        } else {
+            return None;
+        };
+        let is_method = matches!(expr.kind, ExprKind::Method { .. });
+        let is_message = match self.type_meaning(actor.path.start) {
+            _ if is_method && self.tokens.spelling(name) == "clone" => false,
+            Meaning::Actor(own) => self.handler(ActorType::Own(own), name).is_some(),
+            Meaning::Variable(_)
+            | Meaning::Channel(_)
+            | Meaning::Function(_)
+            | Meaning::Region(_)
+            | Meaning::Rust
+            | Meaning::Outside => is_method && self.tokens.spelling(name) != "to_owned",
+        };
+        is_message.then_some(StoredMessage { actor, name, handle, arguments })
+    }
+
+    /// Whether `expr` has the form of a message through a handle that Rust gives.
+    pub fn names_message_through_data(&self, expr: &Expr) -> bool {
+        self.stored_message(expr).is_some()
+    }
+
+    /// Whether it is one. Where everything is Rust, nothing is.
+    pub fn is_message_through_data(&self, expr: &Expr) -> bool {
+        self.enclosure.is_none() && self.names_message_through_data(expr)
+    }
+
+    /// The handle is only borrowed, until the message has been sent and answered.
+    pub fn message_through_data(&mut self, expr: &'a Expr) -> StepId {
+        let Some(StoredMessage { actor, name, handle, arguments }) = self.stored_message(expr) else {
+            return self.rust(expr);
+        };
+        let subject = if let Some(variable) = self.as_variable(handle) {
+            let token = handle.ungrouped().range.start;
+            self.mention(token, Some(variable), Access::Read);
+            self.use_variable(variable, Access::Read, token)
+        } else {
+            let mut piece = Piece::default();
+            self.operand(handle, Access::Read, &mut piece);
+            self.finish_rust(piece, handle.range)
+        };
+        self.check_rust(subject);
+        let actor = self.actor_type(actor);
+        self.send(expr.range, subject, actor, name, arguments)
     }
 
     fn set_access(&mut self, step: StepId, access: Access) {

@@ -1,11 +1,12 @@
 //! Declarations: the program itself, regions, functions and actors.
 
 use super::attributes::Attributes;
+use super::patterns::Matched;
 use super::table::Slot;
 use super::{Elaborator, Level, Meaning};
 use crate::core::{
     Actor, ActorId, BodyId, BodyKind, Function, FunctionId, Operation, Origin, Region, RegionId, ScopeId, ScopeKind,
-    StatementKind, Type,
+    StatementKind, StepId, Type,
 };
 use crate::diagnostic::{Scoping, Syntax, Typing};
 use crate::graph;
@@ -14,10 +15,14 @@ use aie_syntax::tokens::{Range, TokenId};
 use aie_syntax::tree::{self, ActorName, Block, Content, Parameter, Source, Statement};
 use std::collections::HashMap;
 
+/// A `fn` of an actor.
+pub(super) type Member<'a> = (FunctionId, &'a Statement);
+
 impl<'a> Elaborator<'a> {
     pub fn source(&mut self, source: &'a Source) {
         self.program.only_declares = super::only_declares(source);
         self.program_attributes(&source.attributes);
+        self.stored_handles = super::handles::find(source, self.names);
         let actors = self.name_actors(&source.body);
         self.declare_regions(&source.body);
         let handlers: Vec<_> = actors.iter().map(|&(statement, actor)| self.declare_actor(statement, actor)).collect();
@@ -163,6 +168,7 @@ impl<'a> Elaborator<'a> {
             may_diverge: attributes.allows_divergence || self.context.allows_divergence,
             body: BodyId::default(),
             this: None,
+            private: function.is_private.then(Vec::new),
         })
     }
 
@@ -204,8 +210,7 @@ impl<'a> Elaborator<'a> {
         for attribute in &statement.attributes {
             if let (tree::AttributeKind::Decreases(measure), None) = (&attribute.kind, self.body().measure) {
                 self.body().measure = Some(self.measure(measure));
-                let is_handler = matches!(kind, BodyKind::Handler(..));
-                self.diagnostics.extend(is_handler.then(|| Syntax::MisplacedAttribute.at(measure.range)));
+                self.diagnostics.extend(function.is_private.then(|| Syntax::MisplacedAttribute.at(measure.range)));
             }
         }
         self.finish_body(outer, &function.body, Level::Calculus);
@@ -240,8 +245,8 @@ impl<'a> Elaborator<'a> {
         actors
     }
 
-    /// Gives `actor` and its handlers their signatures, and gives the handlers.
-    fn declare_actor(&mut self, statement: &'a Statement, actor: &'a tree::Actor) -> Vec<(FunctionId, &'a Statement)> {
+    /// Gives `actor` and its handlers their signatures, and gives the handlers, after its private functions.
+    fn declare_actor(&mut self, statement: &'a Statement, actor: &'a tree::Actor) -> Vec<Member<'a>> {
         self.refuse_cfg(&statement.attributes);
         let (attributes, state) = (self.attributes(statement), self.parameter_types(&actor.state));
         self.context.allows_divergence = attributes.allows_divergence;
@@ -260,9 +265,20 @@ impl<'a> Elaborator<'a> {
         }
         self.context.allows_divergence = false;
         let attributes = attributes.for_rustc();
-        let (header, ids) = (actor.header.clone(), handlers.iter().map(|(id, _)| *id).collect());
-        self.program.actors.push(Actor { attributes, header, state, body: BodyId::default(), handlers: ids });
-        handlers
+        let (private, public): (Vec<_>, Vec<_>) =
+            handlers.into_iter().partition(|&(id, _)| self.program.functions[id].private.is_some());
+        let private = self.declare_private(private);
+        let ids = |members: &[Member<'_>]| members.iter().map(|(id, _)| *id).collect();
+        self.program.actors.push(Actor {
+            attributes,
+            header: actor.header.clone(),
+            state,
+            defaults: Vec::new(),
+            body: BodyId::default(),
+            handlers: ids(&public),
+            private: ids(&private),
+        });
+        [private, public].concat()
     }
 
     fn declare_handler(&mut self, statement: &'a Statement, handler: &tree::Function) -> FunctionId {
@@ -276,7 +292,9 @@ impl<'a> Elaborator<'a> {
             self.report(Typing::BehaviourAsValueType.at(written.range));
         }
         let written = handler.parameters.iter().filter_map(|parameter| parameter.ty.as_ref());
-        self.refuse_exports(written.chain(&handler.result), types);
+        if !handler.is_private {
+            self.refuse_exports(written.chain(&handler.result), types);
+        }
         id
     }
 
@@ -288,17 +306,31 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    fn define_actor(&mut self, id: ActorId, actor: &'a tree::Actor, handlers: Vec<(FunctionId, &'a Statement)>) {
+    fn define_actor(&mut self, id: ActorId, actor: &'a tree::Actor, handlers: Vec<Member<'a>>) {
         let outer = self.open_body(BodyKind::Actor(id), actor.handlers.range, Slot::UNIT);
         self.program.actors[id].body = self.frame.body;
         for (parameter, ty) in actor.state.iter().zip(self.program.actors[id].state.clone()) {
             self.parameter(parameter, Some(ty), Origin::State);
         }
         self.start();
+        self.program.actors[id].defaults = actor.defaults.iter().map(|(it, value)| self.default(it, value)).collect();
         for (handler, statement) in handlers {
             self.define_function(handler, statement, BodyKind::Handler(id, handler));
+            self.finish_private(handler);
         }
+        self.protect_private_names(id, actor.handlers.range);
         let code = self.step(Operation::Pass, Slot::UNIT, actor.handlers.range);
         self.close_body(outer, code);
+    }
+
+    /// `p: A = e`, where `e` is Rust over the earlier parameters.
+    fn default(&mut self, parameter: &Parameter, value: &'a tree::Expr) -> StepId {
+        self.refuse_cfg(&parameter.attributes);
+        let (written, value) = (parameter.ty.as_ref().map(|ty| self.value_type(ty)), self.sealed_rust(value));
+        self.detach(value);
+        let ty = self.slot(written.as_ref().unwrap_or(&Type::Data(None)));
+        self.check(value, ty);
+        let matched = Matched { ty, origin: Origin::State, ..self.matched(value) };
+        self.bind_as(&parameter.pattern, matched, written, false)
     }
 }

@@ -389,7 +389,9 @@ impl<'a> Elaborator<'a> {
 
     /// Whether the outermost form of `expr` is one that Rust lacks. Only with `or_waits` do those count that look like Rust.
     fn is_operation(&self, expr: &Expr, or_waits: bool) -> bool {
-        if let ExprKind::Call { callee, .. } = &expr.kind {
+        if self.names_message_through_data(expr) {
+            or_waits
+        } else if let ExprKind::Call { callee, .. } = &expr.kind {
             let is_local = callee.ungrouped().as_name().is_some_and(|name| self.meaning(name) == Meaning::Rust);
             let is_named = matches!(callee.ungrouped().kind, ExprKind::Name { .. })
                 || self.is_operation(callee.ungrouped(), or_waits);

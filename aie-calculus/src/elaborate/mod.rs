@@ -11,10 +11,12 @@ mod builder;
 mod calls;
 mod control;
 mod enclosed;
+mod handles;
 mod items;
 mod loops;
 mod macros;
 mod patterns;
+mod private;
 mod readings;
 mod rust;
 mod scopes;
@@ -94,6 +96,8 @@ struct Elaborator<'a> {
     /// The parts of a macro's input that are evaluated before it.
     hoisted: HashMap<Range, StepId>,
     captured: HashSet<(crate::core::BodyId, VariableId)>,
+    /// The methods that are called on a handle in Rust data, by their names.
+    stored_handles: HashMap<TokenId, tree::ActorName>,
     /// The functions whose bodies are still to be read.
     queue: Vec<(FunctionId, &'a tree::Statement)>,
     /// The code in which aie's types have no bare names.
@@ -150,6 +154,7 @@ impl<'a> Elaborator<'a> {
             enclosure: None,
             hoisted: HashMap::new(),
             captured: HashSet::new(),
+            stored_handles: HashMap::new(),
             queue: Vec::new(),
             rust_ranges: Vec::new(),
             lessons: readings::Lessons::default(),

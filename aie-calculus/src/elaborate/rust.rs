@@ -75,6 +75,7 @@ impl<'a> Elaborator<'a> {
         // On the left of `=`, a tuple, an array or a constructor takes a value apart.
         let part = if access == Access::Change { access } else { Access::Move };
         match &expr.kind {
+            _ if self.is_message_through_data(expr) => piece.operands.push(self.message_through_data(expr)),
             K::Literal | K::Path => {}
             K::Name { .. } => self.rust_name(expr.range.start, access, piece),
             K::Unparsed => self.words(expr.range, piece),
@@ -194,7 +195,8 @@ impl<'a> Elaborator<'a> {
     /// `a.f(b).c + d`, link by link.
     fn chain(&mut self, expr: &'a Expr, mut access: Access, is_lent: bool, piece: &mut Piece) {
         let (mut links, mut head) = (Vec::new(), expr);
-        while let Some(previous) = head.previous_link().filter(|_| !self.hoisted.contains_key(&head.range)) {
+        let is_whole = |link: &Expr| self.hoisted.contains_key(&link.range) || self.is_message_through_data(link);
+        while let Some(previous) = head.previous_link().filter(|_| !is_whole(head)) {
             access = left_access(head, access);
             links.push(head);
             head = previous;

@@ -2,5 +2,6 @@
 
 mod corpus;
 mod deadlock;
+mod protocols;
 mod stopping;
 mod verdicts;

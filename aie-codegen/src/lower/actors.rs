@@ -3,12 +3,17 @@
 use super::handlers::{requests, variant};
 use super::types::Lifetimes;
 use super::{Lowering, cloned, local, numbered};
-use aie_calculus::core::{Actor, ActorId, ActorOptions, ActorType, Function, PatternKind, StepId};
+use aie_calculus::core::{Actor, ActorId, ActorOptions, ActorType, Function, Operation, PatternKind, Step, StepId};
 use aie_syntax::ids::Id;
 use aie_syntax::tokens::Range;
 use aie_syntax::tree::{ActorName, Generic};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote_spanned};
+use std::collections::HashSet;
+
+/// What `std` gives every handle. A hint of such a name would make Rust's own call ambiguous.
+const METHODS_OF_HANDLES: [&str; 10] =
+    ["borrow", "borrow_mut", "clone", "clone_from", "clone_into", "fmt", "into", "to_owned", "try_into", "type_id"];
 
 /// The pieces that most of an actor's items repeat.
 struct Names {
@@ -64,7 +69,8 @@ impl Lowering<'_> {
         );
         let served = self.program.only_declares.then(|| self.served(id, &names));
         let (messages, start) = (self.messages(declared, &names), self.start_function(id, &names));
-        (declaration, quote_spanned!(*span=> #messages #start #served))
+        let hints = self.hints(declared, &names);
+        (declaration, quote_spanned!(*span=> #messages #start #served #hints))
     }
 
     /// A message outlives its sender, so what its types leave out is `'static`.
@@ -77,21 +83,25 @@ impl Lowering<'_> {
     fn messages(&self, declared: &Actor, names: &Names) -> TokenStream {
         let Names { span, rt, visibility, generics, arguments, predicates, marker, actor, message, requests } = names;
         let (mut variants, mut methods) = (Vec::new(), Vec::new());
-        for (index, function) in declared.handlers.iter().map(|&handler| &self.program.functions[handler]).enumerate() {
+        for (index, &handler) in declared.handlers.iter().enumerate() {
+            let function = &self.program.functions[handler];
             let (variant, name) = (variant(index, *span), self.copy(Range::at(function.header.name)));
             let (types, result) = self.message_types(function, *span);
             let values = numbered("argument", types.len(), *span);
+            let bound_type = self.takes_bound(handler).then(|| quote_spanned!(*span=> #rt::Bound,));
+            let bound = bound_type.as_ref().map(|_| quote_spanned!(*span=> self.1,));
             let (output, request) = match &result {
                 Some(result) => (
                     result.clone(),
-                    quote_spanned!(*span=> #rt::call(move |__aie_reply| #message::#variant(#(#values,)* __aie_reply))),
+                    quote_spanned!(*span=> #rt::call(move |__aie_reply| #message::#variant(#(#values,)* #bound __aie_reply))),
                 ),
-                None => {
-                    (quote_spanned!(*span=> ()), quote_spanned!(*span=> #rt::post(#message::#variant(#(#values),*))))
-                }
+                None => (
+                    quote_spanned!(*span=> ()),
+                    quote_spanned!(*span=> #rt::post(#message::#variant(#(#values,)* #bound))),
+                ),
             };
             let result = result.into_iter();
-            variants.push(quote_spanned!(*span=> #variant(#(#types,)* #(#rt::Promise<#result>)*),));
+            variants.push(quote_spanned!(*span=> #variant(#(#types,)* #bound_type #(#rt::Promise<#result>)*),));
             methods.push(if self.is_sketch {
                 let (attributes, values) = (self.function_attributes(function), self.parameter_names(function, *span));
                 quote_spanned!(*span=> #attributes #visibility fn #name(self, #(#values: #types),*) -> #output { loop {} })
@@ -101,15 +111,20 @@ impl Lowering<'_> {
                 )
             });
         }
-        let own = (!self.is_sketch).then(|| quote_spanned!(*span=> fn __own(self) -> Self { self }));
+        let own = (!self.is_sketch).then(|| {
+            quote_spanned!(*span=>
+                fn __own(self) -> Self { self }
+                fn __bounded(self, __aie_bound: #rt::Bound) -> Self { Self(self.0, __aie_bound) }
+            )
+        });
         quote_spanned!(*span=>
             #visibility enum #message #generics #predicates { #(#variants)* Never(::core::convert::Infallible, #marker) }
-            #visibility struct #requests #generics (#marker) #predicates;
+            #visibility struct #requests #generics (#marker, #rt::Bound) #predicates;
             impl #generics #requests #arguments #predicates { #own #(#methods)* }
             impl #generics #rt::ActorType for #actor #arguments #predicates {
                 type Message = #message #arguments;
                 type Requests = #requests #arguments;
-                const REQUESTS: Self::Requests = #requests(::core::marker::PhantomData);
+                const REQUESTS: Self::Requests = #requests(::core::marker::PhantomData, #rt::Bound::NONE);
             }
         )
     }
@@ -143,6 +158,7 @@ impl Lowering<'_> {
             self.bind_parameters(declared.body, &values, true),
             self.releases(self.program.bodies[declared.body].start),
         );
+        let (defaults, unused) = (self.defaults(declared), self.private_functions(declared));
         let arms: Vec<_> = (0..declared.handlers.len()).map(|index| self.handler(declared, index, message)).collect();
         let (bounds, spawn) = (self.thread_bounds(declared, *span), self.starter("spawn", *span));
         let share_scope =
@@ -159,6 +175,8 @@ impl Lowering<'_> {
                     #spawn(__aie_thread, { #share_scope #rt::until_drained(async move {
                         #state
                         #releases
+                        #defaults
+                        #unused
                         loop {
                             match __aie_inbox.next().await {
                                 #(#arms)*
@@ -172,6 +190,62 @@ impl Lowering<'_> {
                 }
             }
         )
+    }
+
+    /// Binds the parameters that have defaults, and releases what only those needed.
+    fn defaults(&mut self, declared: &Actor) -> TokenStream {
+        let mut code = TokenStream::new();
+        for &step in &declared.defaults {
+            let Some(bind) = self.program.steps[step].operation.as_bind() else { continue };
+            let (span, pattern, value) = (self.span(step), self.code(step), bind.value.map(|value| self.code(value)));
+            let ty = bind.annotation.as_ref().map(|ty| self.ty(ty, span));
+            code.extend(quote_spanned!(span=> let #pattern: #ty = #value;));
+            code.extend(self.declare(&bind.pattern.variables(), &TokenStream::new()));
+        }
+        code.extend(self.releases(self.program.bodies[declared.body].exit()));
+        code
+    }
+
+    /// A handler's name as a method of handles, if Rust text seems to call it. rustc's error then shows the way out.
+    fn hints(&self, declared: &Actor, names: &Names) -> TokenStream {
+        let (Names { span, rt, .. }, tokens) = (names, self.tokens);
+        let (mut hints, rust_methods) = (TokenStream::new(), self.rust_methods());
+        for function in declared.handlers.iter().map(|&handler| &self.program.functions[handler]) {
+            let (actor, handler) = (tokens.name(declared.header.name), tokens.spelling(function.header.name));
+            if self.is_sketch || !rust_methods.contains(handler) || METHODS_OF_HANDLES.contains(&handler) {
+                continue;
+            }
+            let Names { generics, arguments, predicates, actor: ty, .. } = names;
+            let [seen, hint] =
+                ["Seen", "Hint"].map(|kind| format_ident!("__Aie{kind}{}", function.header.name.index(), span = *span));
+            let message = format!(
+                "[type] `{handler}` is a handler of `{actor}`, and the checker cannot see that this is a handle"
+            );
+            let help = format!(
+                "write `{actor}::{handler}(handle, …)`, with the handle or a reference to it; in a Rust closure or block, no message can be sent"
+            );
+            let (mut name, parameters) = (
+                tokens[function.header.name].tree.clone(),
+                function.parameters.iter().map(|_| quote_spanned!(*span=> _: impl ::core::marker::Sized)),
+            );
+            name.set_span(*span);
+            hints.extend(quote_spanned!(*span=>
+                #[diagnostic::on_unimplemented(message = #message, label = "this is read as a method of Rust's", note = #help)]
+                trait #seen { type Reply; }
+                trait #hint { fn #name(&self, #(#parameters),*) -> <Self as #seen>::Reply where Self: #seen { ::core::unreachable!() } }
+                impl #generics #hint for #rt::Actor<#ty #arguments> #predicates {}
+            ));
+        }
+        hints
+    }
+
+    /// The names of the methods that the program calls, but for its messages.
+    fn rust_methods(&self) -> HashSet<&str> {
+        let name = |step: &Step| if let Operation::Send(send) = &step.operation { Some(send.name) } else { None };
+        let (tokens, sent) = (self.tokens, self.program.steps.iter().filter_map(name).collect::<HashSet<_>>());
+        let called =
+            tokens.all().tokens().filter(|&it| tokens.spelling(it - 1) == "." && tokens.spelling(it + 1) == "(");
+        called.filter(|name| !sent.contains(name)).map(|name| tokens.spelling(name)).collect()
     }
 
     /// What `aie::Handle` needs: a method for each handler, for Rust to call.

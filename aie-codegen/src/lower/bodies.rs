@@ -150,11 +150,11 @@ impl Lowering<'_> {
             .filter(|it| it.mode == Mode::Move && self.analysis.ownership.is_releasable(it.variable));
         let (rt, moved) = (self.rt(span), moved.map(|capture| self.bound(capture.variable)));
         let is_frozen = |variable: Option<VariableId>| match variable {
-            Some(variable) => self.is_frozen(variable) && !self.is_hidden(variable),
+            Some(variable) => self.is_frozen(variable) && self.program.variables[variable].ty.is_plain(),
             None => body.kind == BodyKind::Closure && self.analysis.effects.is_clonable(self.frame.body),
         };
-        let frozen =
-            body.receivers.iter().filter(|(_, it)| is_frozen(*it)).map(|&(name, _)| self.copy(Range::at(name)));
+        let frozen = body.receivers.iter().filter(|(_, it)| is_frozen(*it));
+        let frozen = frozen.map(|&(name, it)| it.map_or_else(|| self.copy(Range::at(name)), |it| self.place(it, name)));
         let keys = body.keys.iter().map(|&key| self.copy(Range::at(key)));
         let holds = self.holds(&body.captures.iter().map(|capture| capture.variable).collect::<Vec<_>>());
         quote_spanned!(span=>

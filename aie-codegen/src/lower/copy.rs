@@ -47,7 +47,12 @@ impl Lowering<'_> {
             let rt = self.rt(self.at(id));
             output.extend(quote_spanned!(self.at(id)=> #rt::));
         }
-        token.tree.to_tokens(output);
+        let mut tree = token.tree.clone();
+        if self.program.shadowed_items.contains(&id) {
+            // The macro's hygiene hides the user's variables, and not the items.
+            tree.set_span(self.at(id));
+        }
+        output.extend([tree]);
         id + 1
     }
 

@@ -37,8 +37,9 @@ impl Lowering<'_> {
         let bound = callable.is_measured.then(|| {
             if is_recursive { quote_spanned!(span=> __aie_bound,) } else { quote_spanned!(span=> #rt::Bound::NONE,) }
         });
+        let carried = self.bound_argument(function, span);
         let (name, generics) = (self.copy(Range::at(name)), generics.map(|generics| self.copy(generics)).into_iter());
-        let future = quote_spanned!(span=> #name #(::#generics)* (#key #(#scope,)* #bound #(#arguments),*));
+        let future = quote_spanned!(span=> #name #(::#generics)* (#key #(#scope,)* #bound #carried #(#arguments),*));
         let is_boxed = (is_recursive && self.frame.is_inline) || ends_chain(callable, LONGEST_INLINE_CHAIN);
         if is_boxed { quote_spanned!(span=> #rt::nest(#future)) } else { future }
     }
@@ -66,10 +67,11 @@ impl Lowering<'_> {
         let key = self.key(id).map(|key| quote_spanned!(span=> _: #rt::OnlyForAie<#key>,));
         let scope = has_scope.then(|| quote_spanned!(span=> __aie_scope: #rt::Scope<#environment>,));
         let bound = callable.is_measured.then(|| quote_spanned!(span=> __aie_bound: #rt::Bound,));
+        let carried = self.bound_parameter(id, span);
         let (patterns, prelude) = self.parameters(function, declares_send, span);
         let types = function.parameters.iter().map(|ty| self.written(ty, &lifetimes, span));
         let (attributes, name) = (self.function_attributes(function), self.copy(Range::at(function.header.name)));
-        let signature = quote_spanned!(span=> fn #name #generics (#key #scope #bound #(#patterns: #types),*));
+        let signature = quote_spanned!(span=> fn #name #generics (#key #scope #bound #carried #(#patterns: #types),*));
         let output =
             function.result.as_ref().map_or_else(|| quote_spanned!(span=> ()), |it| self.written(it, &lifetimes, span));
         let result =

@@ -2,7 +2,9 @@
 
 use super::bodies::{Exit, Frame, breakable};
 use super::{Lowering, numbered};
-use aie_calculus::core::{Access, Actor, ActorId, ActorType, BodyId, Function, Origin, Send, StepId, Type, VariableId};
+use aie_calculus::core::{
+    Access, Actor, ActorId, ActorType, BodyId, FunctionId, Origin, Send, StepId, Type, VariableId,
+};
 use aie_syntax::ids::Id;
 use aie_syntax::tokens::Range;
 use proc_macro2::{Ident, Span, TokenStream};
@@ -24,37 +26,45 @@ pub(super) fn requests(actor: ActorId, span: Span) -> Ident {
 impl Lowering<'_> {
     /// The arm for the handler with this `index`, in the loop of `actor`.
     pub fn handler(&mut self, actor: &Actor, index: usize, message: &Ident) -> TokenStream {
-        let function = &self.program.functions[actor.handlers[index]];
+        let (id, function) = (actor.handlers[index], &self.program.functions[actor.handlers[index]]);
         let (span, name) = (self.at(function.range.start), function.header.name);
         let site = self.site(
             Range::at(name),
             &format!("{}::{}", self.tokens.spelling(actor.header.name), self.tokens.spelling(name)),
         );
         let (variant, values) = (variant(index, span), numbered("argument", function.parameters.len(), span));
+        let bound = self.takes_bound(id).then(|| quote_spanned!(span=> __aie_carried,));
         let reply = function.result.as_ref().map(|_| quote_spanned!(span=> __aie_reply));
         let answer = reply.as_ref().map(|reply| quote_spanned!(span=> #reply.__set(__aie_value, #site).await;));
-        let result = function.result.as_ref().map_or_else(|| quote_spanned!(span=> ()), |result| self.ty(result, span));
-        let (lints, value) =
-            (self.copy_all(&function.attributes), self.handler_value(function, &values, result.clone()));
-        let releases = self.releases(self.program.bodies[function.body].exit());
-        quote_spanned!(span=> #lints ::core::option::Option::Some(#message::#variant(#(#values,)* #reply)) => {
+        let (lints, code) = (self.copy_all(&function.attributes), self.member_statement(id, &values));
+        quote_spanned!(span=> #lints ::core::option::Option::Some(#message::#variant(#(#values,)* #bound #reply)) => {
             __aie_inbox.handling(#site);
-            let __aie_value: #result = #value;
-            #releases
+            #code
             #answer
         })
     }
 
-    fn handler_value(&mut self, function: &Function, values: &[Ident], result: TokenStream) -> TokenStream {
+    /// Runs a handler or a private function on the arguments `values`, and binds its result to `__aie_value`.
+    pub fn member_statement(&mut self, id: FunctionId, values: &[Ident]) -> TokenStream {
+        let (function, span) = (&self.program.functions[id], self.at(self.program.functions[id].range.start));
+        let result = function.result.as_ref().map_or_else(|| quote_spanned!(span=> ()), |result| self.ty(result, span));
+        let value = self.member_value(id, values, result.clone());
+        let releases = self.releases(self.program.bodies[function.body].exit());
+        quote_spanned!(span=> let __aie_value: #result = #value; #releases)
+    }
+
+    fn member_value(&mut self, id: FunctionId, values: &[Ident], result: TokenStream) -> TokenStream {
+        let function = &self.program.functions[id];
         let (body, span) = (function.body, self.at(function.range.start));
-        let (this, parameters) =
-            (function.this.map(|this| self.bind_this(body, this)), self.bind_parameters(body, values, true));
         let frame =
             Frame { body, exit: Exit::Handler, has_scope: self.is_local(), result: Some(result), ..Frame::default() };
+        let (this, mut parameters) =
+            (function.this.map(|this| self.bind_this(body, this)), self.bind_parameters(body, values, true));
+        parameters.extend(self.handler_measure(id, frame.clone()));
         let state = self.state_in(body);
-        if self.may_hide_return(body)
-            && (self.is_known_to_return(body) || !state.iter().any(|&it| self.may_move_out(body, it)))
-        {
+        // A hidden `return` must leave a private function, whatever future its caller has.
+        let is_needed = function.private.is_some() || self.is_known_to_return(body);
+        if self.may_hide_return(body) && (is_needed || !state.iter().any(|&it| self.may_move_out(body, it))) {
             // A unique borrow of the state is `Send` even if the state is not `Sync`.
             let state = state.into_iter().map(|variable| self.bound(variable));
             let future = self.own_future(frame, quote_spanned!(span=> #(let _ = &mut #state;)* #parameters));
@@ -127,24 +137,24 @@ impl Lowering<'_> {
             let reply = self.verbatim(id);
             return quote_spanned!(span=> ::core::future::ready(#reply));
         }
-        let (site, handle) =
+        let (site, subject) =
             (self.site(range, &self.tokens.excerpt(Range { end: send.name + 1, ..range })), self.subject(send.subject));
-        let requests = match (send.actor, self.program.variable_of(send.subject)) {
-            (ActorType::Own(actor), variable) => {
+        let is_variable = self.program.variable_of(send.subject).is_some();
+        let handle = if is_variable { subject.clone() } else { quote_spanned!(span=> __aie_handle) };
+        let requests = match send.actor {
+            ActorType::Own(actor) => {
                 let requests = requests(actor, span);
-                let confirmed = quote_spanned!(span=> #requests::__own(#handle.__requests()));
-                if variable.is_some() {
-                    confirmed
-                } else {
-                    quote_spanned!(span=> #requests(::core::marker::PhantomData))
-                }
+                quote_spanned!(span=> #requests::__own(#handle.__requests()))
             }
-            (ActorType::Foreign(actor), _) => {
+            ActorType::Foreign(actor) => {
                 let handle = self.confirmed(actor, &quote_spanned!(span=> (&#handle)), span);
                 quote_spanned!(span=> #handle.__requests())
             }
         };
         let (name, arguments) = (self.copy(Range::at(send.name)), self.codes(&send.arguments));
-        quote_spanned!(span=> #handle.__send(#requests.#name(#(#arguments),*), #site))
+        let bound = send.handler.and_then(|handler| self.passed_bound(handler, span)).into_iter();
+        let future =
+            quote_spanned!(span=> #handle.__send(#requests #(.__bounded(#bound))*.#name(#(#arguments),*), #site));
+        if is_variable { future } else { quote_spanned!(span=> (match &#subject { __aie_handle => #future })) }
     }
 }

@@ -15,7 +15,9 @@ mod functions;
 mod handlers;
 mod loops;
 mod macros;
+mod measures;
 mod pieces;
+mod private;
 mod scopes;
 mod sketch;
 mod statements;
@@ -56,6 +58,8 @@ struct Lowering<'a> {
     frame: Frame,
     /// What stands for each part of a macro's input that has been evaluated before the macro.
     hoisted: HashMap<StepId, TokenStream>,
+    /// For each `#[private] fn`, the arm that takes its arguments and runs it.
+    private_code: HashMap<aie_calculus::core::FunctionId, TokenStream>,
     /// Items that have rustc confirm something about the current statement.
     confirmations: TokenStream,
 }

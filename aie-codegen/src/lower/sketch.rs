@@ -30,6 +30,7 @@ impl<'a> Lowering<'a> {
             cuts: Default::default(),
             has_store_cycles: false,
             frame: Default::default(),
+            private_code: Default::default(),
             hoisted: Default::default(),
             confirmations: TokenStream::new(),
         }

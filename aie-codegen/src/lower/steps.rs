@@ -48,6 +48,9 @@ impl Lowering<'_> {
             O::Rust(rust) => return self.rust(id, &rust.form),
             O::Write { subject, value, is_store } => return self.write(id, *subject, *value, *is_store),
             O::Send(send) => return self.send(id, send),
+            O::Call { function, arguments, .. } if self.program.private_callee(id).is_some() => {
+                return self.private_call(id, *function, arguments);
+            }
             O::Read { .. } | O::Apply { .. } | O::Call { .. } | O::Pause(_) | O::Within { .. } => {
                 let future = self.future(id);
                 return quote_spanned!(span=> #future.await);

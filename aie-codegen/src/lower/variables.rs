@@ -24,7 +24,8 @@ pub(super) struct Name {
     is_changed: bool,
 }
 
-pub(super) fn names(Checked { program, tokens, analysis }: &Checked) -> Table<VariableId, Name> {
+pub(super) fn names(checked @ Checked { program, tokens, analysis }: &Checked) -> Table<VariableId, Name> {
+    let shadowed = super::private::shadowed_state(checked);
     let mut spellings = HashMap::new();
     program.variables.iter().for_each(|variable| *spellings.entry(tokens.name(variable.name)).or_insert(0) += 1);
     let mut names = Table::default();
@@ -32,7 +33,7 @@ pub(super) fn names(Checked { program, tokens, analysis }: &Checked) -> Table<Va
         let (spelling, is_releasable) = (tokens.name(variable.name), analysis.ownership.is_releasable(id));
         let is_bound_by_pattern = matches!(variable.origin, Origin::Plain | Origin::Opened | Origin::State);
         names.push(Name {
-            is_hidden: !variable.ty.is_plain(),
+            is_hidden: !variable.ty.is_plain() || shadowed.contains(&id),
             is_unique: is_bound_by_pattern && spellings[spelling] == 1 && !spelling.starts_with("__aie"),
             is_used: is_releasable || variable.origin == Origin::This,
             is_changed: is_releasable || variable.origin == Origin::State,

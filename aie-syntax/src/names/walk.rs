@@ -128,7 +128,16 @@ impl Scopes<'_> {
     fn actor(&mut self, actor: &Actor, range: Range) {
         let start = self.open();
         self.generics(&actor.header, range);
+        for statement in &actor.handlers.statements {
+            if matches!(&statement.kind, StatementKind::Function(function) if function.is_private) {
+                self.declare_item(statement, range);
+            }
+        }
         actor.state.iter().for_each(|parameter| self.pattern(&parameter.pattern, true, false));
+        for (parameter, default) in &actor.defaults {
+            self.expr(default);
+            self.pattern(&parameter.pattern, true, false);
+        }
         for statement in &actor.handlers.statements {
             if let StatementKind::Function(handler) = &statement.kind {
                 let this = self.declare(handler.header.name, BindingKind::This);

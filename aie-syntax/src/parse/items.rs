@@ -2,7 +2,9 @@
 
 use super::cursor::{Parsed, Parser};
 use crate::tokens::{Range, TokenId};
-use crate::tree::{Actor, Function, Generic, Header, Item, ItemName, MistakeKind, Namespace, Parameter, StatementKind};
+use crate::tree::{
+    Actor, Expr, Function, Generic, Header, Item, ItemName, MistakeKind, Namespace, Parameter, Statement, StatementKind,
+};
 use proc_macro2::Delimiter;
 
 const EVERYWHERE: &[Namespace] = &[Namespace::Values, Namespace::Types, Namespace::Macros];
@@ -136,14 +138,41 @@ impl Parser<'_> {
         let parameters = self.list(Delimiter::Parenthesis, Self::typed_parameter)?;
         let result = if self.eat("->") { Some(self.ty()?) } else { None };
         header.predicates = self.predicates();
-        self.block().map(|body| Box::new(Function { header, parameters, result, body: *body }))
+        self.block().map(|body| Box::new(Function { header, parameters, result, body: *body, is_private: false }))
     }
 
     fn actor(&mut self, visibility: Range) -> Parsed<Box<Actor>> {
         let mut header = self.header(visibility)?;
-        let state = if self.at("(") { self.list(Delimiter::Parenthesis, Self::typed_parameter)? } else { Vec::new() };
+        let parameters =
+            if self.at("(") { self.list(Delimiter::Parenthesis, Self::state_parameter)? } else { Vec::new() };
+        let (mut state, mut defaults) = (Vec::new(), Vec::new());
+        for (parameter, default) in parameters {
+            match default {
+                Some(default) => defaults.push((parameter, default)),
+                None if defaults.is_empty() => state.push(parameter),
+                None => return Err(MistakeKind::MissingDefault.at(parameter.pattern.range)),
+            }
+        }
         header.predicates = self.predicates();
-        self.statements_in(Delimiter::Brace).map(|handlers| Box::new(Actor { header, state, handlers: *handlers }))
+        let mut handlers = *self.statements_in(Delimiter::Brace)?;
+        handlers.statements.iter_mut().for_each(|member| self.take_private(member));
+        Ok(Box::new(Actor { header, state, defaults, handlers }))
+    }
+
+    fn state_parameter(&mut self) -> Parsed<(Parameter, Option<Expr>)> {
+        let parameter = self.typed_parameter()?;
+        Ok((parameter, if self.eat_char('=') { Some(self.expr()?) } else { None }))
+    }
+
+    /// `#[private]` is aie's own only in an actor.
+    fn take_private(&self, member: &mut Statement) {
+        let StatementKind::Function(function) = &mut member.kind else { return };
+        let count = member.attributes.len();
+        member.attributes.retain(|attribute| {
+            let words = attribute.range.tokens().map(|token| self.tokens.name(token));
+            !words.filter(|word| !word.is_empty()).eq(["#", "[", "private", "]"])
+        });
+        function.is_private = member.attributes.len() < count;
     }
 
     fn header(&mut self, visibility: Range) -> Parsed<Header> {

@@ -48,6 +48,8 @@ pub enum MistakeKind {
     LateProgramAttribute,
     SelfParameter,
     UntypedParameter,
+    /// A parameter of an actor that has no default, after one that has.
+    MissingDefault,
     TooDeep,
     ChainTooLong,
 }

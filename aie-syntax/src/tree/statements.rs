@@ -76,11 +76,16 @@ pub struct Function {
     pub parameters: Vec<Parameter>,
     pub result: Option<Type>,
     pub body: Expr,
+    /// Whether it stands in an actor, with `#[private]`.
+    pub is_private: bool,
 }
 
 pub struct Actor {
     pub header: Header,
+    /// The parameters that `new` supplies.
     pub state: Vec<Parameter>,
+    /// Those after them, each with its default.
+    pub defaults: Vec<(Parameter, Expr)>,
     pub handlers: Block,
 }
 

@@ -2,11 +2,47 @@
 
 use super::Inference;
 use super::order::{Edge, Node, Order};
-use crate::core::Program;
+use super::typed::Typed;
+use crate::check::Measures;
+use crate::core::{FunctionId, Program};
 use crate::diagnostic::{Reason, ReasonKind, Termination};
 use std::collections::HashSet;
 
 impl Inference<'_> {
+    /// Handlers whose cycles all lower a bound may share a level, so what they do need not lie strictly below them.
+    ///
+    /// Any other strict edge on such a cycle is still refused: a drain, or a function in a region or a reply. So is a
+    /// function in a message or in an actor's state, for it has the bound of the code that made it, not of its caller.
+    pub fn excuse_measured_handlers(&mut self, measures: &Measures) {
+        let actors = || self.program.actors.iter();
+        let handlers = || actors().flat_map(|actor| actor.handlers.iter().copied());
+        let bounded: Vec<FunctionId> = handlers().filter(|&handler| measures.bounds(handler)).collect();
+        if bounded.is_empty() {
+            return;
+        }
+        let (component, _) = self.order.components(&|_, _| true);
+        let bodies = actors().map(|actor| actor.body).chain(handlers().map(|it| self.program.functions[it].body));
+        let mut received: Vec<&Typed> =
+            bodies.flat_map(|body| &self.program.bodies[body].parameters).map(|&bind| &self.values[bind]).collect();
+        let mut has_stored_function = HashSet::new();
+        while let Some(value) = received.pop() {
+            for leaf in value.leaves() {
+                if let Typed::Function(arrow) = leaf {
+                    has_stored_function.insert(component[arrow.effect]);
+                    received.extend([&arrow.parameter, &arrow.result]);
+                }
+            }
+        }
+        for handler in bounded {
+            let (effect, level) = (self.signature(handler).effect, self.handlers[&handler]);
+            let is_cyclic = component[effect] == component[level];
+            for edge in self.order.nodes[effect].edges.iter_mut().filter(|edge| is_cyclic && edge.to == level) {
+                edge.is_strict &= has_stored_function.contains(&component[level]);
+                edge.reasons.iter_mut().for_each(|reason| reason.kind = ReasonKind::HandlesWithBound);
+            }
+        }
+    }
+
     /// Reports each cycle, and gives the kinds of [`EndFlow`](super::EndFlow) of other macros' actors that close none.
     pub fn stratify(&mut self, uses_foreign_actors: bool) -> u8 {
         let mut reported = HashSet::new();

@@ -96,6 +96,7 @@ pub(super) fn infer(
     }
     inference.summarise(calls);
     inference.check_bounds();
+    inference.excuse_measured_handlers(&calls.measures);
     let tolerated_flows = if program.options.divergence { u8::MAX } else { inference.stratify(uses_foreign_actors) };
     Effects {
         clonable: inference.clones.solve(),

@@ -17,8 +17,12 @@ impl Ownership {
                 let needed = &self.live_before[program.bodies[handler].steps[0]];
                 state.iter().filter(|&&variable| needed.contains(variable)).for_each(|&variable| kept.insert(variable));
             }
-        } else if let BodyKind::Handler(actor, _) = program.bodies[body].kind {
-            kept = self.live_after[program.bodies[program.actors[actor].body].exit()].clone();
+        } else if let BodyKind::Handler(actor, function) = program.bodies[body].kind {
+            match &program.functions[function].private {
+                // Its caller goes on with the state that it names, and has charge of the rest.
+                Some(state) => state.iter().for_each(|&(variable, _)| kept.insert(variable)),
+                None => kept = self.live_after[program.bodies[program.actors[actor].body].exit()].clone(),
+            }
         }
         let loans = program.bodies[body].captures.iter().filter(|capture| capture.mode == Mode::Loan);
         loans.for_each(|loan| kept.insert(loan.variable));

@@ -41,7 +41,14 @@ impl Writer<'_> {
             ),
             Some(ReasonKind::Handles) => (
                 format!("handler {} can cause a message to itself, and so may never end", self.this()),
-                "drive the repetition from a `for` loop outside the handlers",
+                "put `#[decreases(e)]` before a handler on the cycle, with an unsigned `e` that falls each time round",
+            ),
+            Some(ReasonKind::HandlesWithBound) => (
+                format!(
+                    "handler {} can cause a message to itself through a function that an actor was given, which no measure bounds",
+                    self.this()
+                ),
+                "send the message from a handler or a `fn`, and pass Rust data or a handle instead of the function",
             ),
             Some(ReasonKind::HoldsFunction | ReasonKind::HoldsAddress) => (
                 format!(
@@ -78,6 +85,9 @@ impl Writer<'_> {
                 "an end that comes out of Rust data may be any that went in: pass it directly, or write its type",
             );
         }
+        if has(ReasonKind::HandlesWithBound) {
+            text = text.note("only messages to handlers carry the bound of a `#[decreases]`");
+        }
         text.help(help)
     }
 
@@ -92,7 +102,7 @@ impl Writer<'_> {
             ReasonKind::Calls => format!("through the call {cited}"),
             ReasonKind::Drains => format!("{cited} runs for each value"),
             ReasonKind::Writes => format!("which writes with {cited}"),
-            ReasonKind::Handles => format!("handler {cited} runs for each message"),
+            ReasonKind::Handles | ReasonKind::HandlesWithBound => format!("handler {cited} runs for each message"),
             ReasonKind::Posts => format!("which sends {cited}"),
             ReasonKind::IntoData => format!("an end or a handle goes into Rust data with {cited}"),
             ReasonKind::OutOfData => format!("an end or a handle comes out of Rust data with {cited}"),

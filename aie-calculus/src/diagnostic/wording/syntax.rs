@@ -30,6 +30,7 @@ impl Writer<'_> {
             Syntax::NestedActor => text(format!("actor {} is declared inside a block", self.this())).help("move it to the outermost level of the macro"),
             Syntax::NotAHandler => text("an actor holds only handlers").help("write `fn name(…) { … }`; its state goes in its parameters"),
             Syntax::GenericHandler => text("a handler cannot be generic").help("move the parameter to the actor: `actor Name<T>(…)`"),
+            Syntax::MissingDefault => text(format!("parameter {} has no default, and follows one that has", self.this())).help("move it before those with defaults, which `new` leaves out, or give it one"),
             Syntax::SelfParameter => text("a `fn` of a program has no `self`").help("remove it: a handler names its actor's parameters directly"),
             Syntax::UntypedParameter => text(format!("parameter {} needs a type", self.this())).help("write it as `name: Type`"),
             Syntax::WrongOperands(special) => text(format!("`{}` is written `{}`", special.name(), form(*special)))
@@ -75,6 +76,18 @@ impl Writer<'_> {
                 text(format!("`{name}` is declared outside the macro, so this would change only the program's copy"))
                     .help(format!("write `let mut {name} = {name};` inside, and make it part of the program's value"))
             }
+            Scoping::PrivateOutsideHandler => {
+                text(format!("`{name}` works on the actor's state, so only a handler itself can call it"))
+                    .note("a thread or a closure runs apart from that state, and `#[private] fn`s are not values")
+                    .help(format!("call it before, and keep its value: `let value = {name}(…);`"))
+            }
+            Scoping::PrivateRecursion => text(format!("`{name}` is private, and so cannot be recursive"))
+                .help("use a loop, or a `fn` outside the actor that has `#[decreases(e)]`"),
+            Scoping::HidesFromPrivate { used } => {
+                text(format!("`{name}` is declared inside a handler, and a `#[private] fn` means another by that name"))
+                    .note(format!("that is at {}", self.place(*used)))
+                    .help("declare it outside the actor, or rename it")
+            }
             Scoping::JumpWithoutTarget { would_cross: true } => {
                 text(format!("`{name}` cannot leave a thread or a closure"))
                     .help("`return` ends the nearest thread or closure")
@@ -112,6 +125,11 @@ pub(super) fn limit(problem: &Limit) -> Text {
             limits::RELEASES
         ))
         .help("each branch closes those that it does not use: declare them nearer their uses, or keep ends in a `Vec`"),
+        Limit::PrivateCalls => text(format!(
+            "with each `#[private] fn` written out where it is called, this actor is too long, or nests more than {} of them",
+            limits::PRIVATE_DEPTH
+        ))
+        .help("move code that needs little of the state into `fn`s outside the actor"),
         Limit::Statements => text(format!("one thread or function has more than {} statements", limits::STATEMENTS))
             .help("move groups of them into `fn`s, or repeat them with a loop"),
     }

@@ -1,0 +1,323 @@
+//! What actors have for protocols: defaults, private functions, handles in data, and measures.
+
+use crate::support::{assert_shows, error, value};
+use aie::{Error, aie};
+use std::collections::{BTreeMap, VecDeque};
+use std::time::Duration;
+
+aie! {
+    /// Counts down, from Rust or from another macro.
+    pub actor Fuse(step: u32, burnt: u32 = 0) {
+        #[decreases(left)]
+        fn burn(left: u32) { if left > 0 { advance(); this.burn(left - 1); } }
+        fn total() -> u32 { burnt }
+        #[private]
+        fn advance() { burnt += step; }
+    }
+}
+
+#[test]
+fn a_default_is_left_out_of_new_and_sees_the_parameters_before_it() {
+    let program = || {
+        aie! {
+            actor Table<T: Clone + Send + 'static>(size: usize, fill: T, cells: Vec<T> = vec![fill; size], (a, b): (u8, u8) = (1, 2), name: &str = "t") {
+                fn grow(cell: T) -> (Vec<T>, usize, u8, &str) { cells.push(cell); a += b; (cells.clone(), size, a, name) }
+            }
+            actor Plain(count: u8 = 7) { fn read() -> u8 { count } }
+            new first = Table(2, 'a');
+            new second = Table(1, 'b');
+            new plain = Plain();
+            first.grow('x');
+            (first.grow('y'), second.grow('z'), plain.read())
+        }
+    };
+    assert_eq!(value(program), ((vec!['a', 'a', 'x', 'y'], 2, 5, "t"), (vec!['b', 'z'], 1, 3, "t"), 7));
+}
+
+#[test]
+fn a_default_may_keep_a_handle_or_an_end() {
+    let program = || {
+        aie! {
+            actor Log(out: Writer<u8>) { fn add(n: u8) { set(out, n); } }
+            actor Relay(log: Actor<Log>, logs: Vec<Actor<Log>> = vec![log]) {
+                fn add(n: u8) { logs[0].add(n); }
+            }
+            new s: stream u8;
+            {
+                new log = Log(writer(s));
+                new relay = Relay(log);
+                relay.add(4);
+            }
+            let mut all = Vec::new();
+            for n in s { all.push(n); }
+            all
+        }
+    };
+    assert_eq!(value(program), [4]);
+}
+
+#[test]
+fn a_private_function_runs_at_once_on_the_same_state() {
+    let program = || {
+        aie! {
+            actor Log(entries: Vec<usize> = Vec::new(), text: String = String::new()) {
+                fn add(word: &str) -> (Vec<usize>, String) {
+                    entries.push(length());
+                    append(word.to_uppercase().as_str());
+                    assert!(!is_empty(), "{}", length());
+                    entries.push(entries[length() - 1] + capped(10));
+                    (entries.clone(), format!("{text}{}", length()))
+                }
+                #[private]
+                fn is_empty() -> bool { length() == 0 }
+                #[private]
+                fn length() -> usize { entries.len() }
+                #[private]
+                fn append(word: &str) { text = text + word; }
+                #[private]
+                fn capped(most: usize) -> usize {
+                    if length() < 2 { return most; }
+                    length()
+                }
+                #[private]
+                fn unused(word: &str) -> bool { text == word }
+            }
+            new log = Log();
+            log.add("a");
+            log.add("b")
+        }
+    };
+    assert_eq!(value(program), (vec![0, 10, 2, 5], "AB4".to_owned()));
+}
+
+#[test]
+fn a_private_function_sees_nothing_of_its_caller() {
+    fn double(n: u32) -> u32 {
+        2 * n
+    }
+    struct Pair {
+        count: u32,
+    }
+    let program = || {
+        aie! {
+            fn next_to(n: u32) -> u32 { n + 1 }
+            actor Cell(count: u32) {
+                fn put(count: u32) -> (String, u32) {
+                    let double = move |n: u32| n + 100;
+                    let next_to = 1000;
+                    (assign(count + 1), double(count) + next_to)
+                }
+                #[private]
+                fn assign(new: u32) -> String {
+                    count += next_to(double(new));
+                    let pair = Pair { count };
+                    format!("{count} {}", pair.count)
+                }
+            }
+            new cell = Cell(1);
+            cell.put(2)
+        }
+    };
+    assert_eq!(value(program), ("8 8".to_owned(), 1102));
+}
+
+#[test]
+fn a_private_function_may_wait_send_and_return_early() {
+    macro_rules! give_up {
+        () => {
+            return None
+        };
+    }
+    let program = || {
+        aie! {
+            actor Stage(out: Writer<u32>) {
+                fn run(text: &str) -> u32 { emit(text).unwrap_or(0) + odd(3).unwrap_or(50) + odd(4).unwrap_or(500) }
+                fn late(n: u32) { set(out, n); }
+                #[private]
+                fn emit(text: &str) -> Option<u32> {
+                    let n: u32 = text.parse().ok()?;
+                    pause(Duration::from_micros(1));
+                    set(out, n);
+                    this.late(n + 1);
+                    Some(n)
+                }
+                #[private]
+                fn odd(n: u32) -> Option<u32> {
+                    if n % 2 == 0 { give_up!(); }
+                    Some(n)
+                }
+            }
+            new s: stream u32;
+            new stage = Stage(writer(s));
+            let replies = (stage.run("7"), stage.run("x"));
+            let mut all = Vec::new();
+            for n in s { all.push(n); }
+            (replies, all)
+        }
+    };
+    assert_eq!(value(program), ((510, 503), vec![7, 8]));
+}
+
+#[test]
+fn the_code_of_a_private_function_keeps_its_place_for_a_panic() {
+    let line = line!();
+    let program = || {
+        aie! {
+            actor Here {
+                fn ask() -> u32 { here() }
+                #[private]
+                fn here() -> u32 { std::panic::Location::caller().line() }
+            }
+            new here = Here();
+            here.ask()
+        }
+    };
+    assert_eq!(value(program), line + 6);
+}
+
+#[test]
+fn handles_in_collections_take_messages() {
+    let program = || {
+        aie! {
+            actor Peer(count: u32 = 0) {
+                fn ping() { count += 1; }
+                fn len() -> u32 { count }
+                fn get(n: u32) -> u32 { count + n }
+            }
+            fn ping_all(peers: &[Actor<Peer>]) { for peer in peers { peer.ping(); } }
+            new a = Peer();
+            new b = Peer();
+            let peers: Vec<Actor<Peer>> = vec![a, b];
+            let next: Option<Actor<Peer>> = Some(b);
+            let named: BTreeMap<&str, Actor<Peer>> = BTreeMap::from([("a", a)]);
+            let rows: VecDeque<(String, [Actor<Peer>; 1])> = VecDeque::from([("row".to_owned(), [b])]);
+            peers[0].ping();
+            for p in &peers { p.ping() }
+            if let Some(p) = &next { p.ping() }
+            match next.as_ref() { Some(p) => p.ping(), None => {} }
+            ping_all(&peers[1..]);
+            named["a"].ping();
+            named.get("a").unwrap().ping();
+            let mut lengths = vec![peers.len(), peers[1..].len()];
+            for (name, p) in &named { lengths.push(name.len()); p.ping(); }
+            for (name, row) in &rows { lengths.extend([name.len(), row.len()]); row[0].ping(); }
+            for (index, p) in peers.iter().enumerate().filter(|(index, _)| *index == 1) { lengths.push(index); p.ping(); }
+            let Some(last) = peers.last() else { return Default::default() };
+            let counts = join for p in peers.clone() { p.len() };
+            (lengths, counts, peers[0].get(10).pow(2), format!("{}", last.len()), within(Duration::from_secs(1), peers[1].len()))
+        }
+    };
+    assert_eq!(value(program), (vec![2, 1, 1, 3, 1, 1], vec![5, 6], 225, "6".to_owned(), Some(6)));
+}
+
+#[test]
+fn a_path_sends_through_any_expression_and_evaluates_it_once() {
+    let program = || {
+        aie! {
+            actor Cell<T: Copy + Send + 'static>(value: T) {
+                fn put(new: T) { value = new; }
+                fn read() -> T { value }
+            }
+            struct Holder<H> { cell: H }
+            new a = Cell(1);
+            new b = Cell(2);
+            let holder = Holder { cell: a };
+            let mut cells = vec![a, b].into_iter();
+            Cell::put(&holder.cell, 10);
+            Cell::<i32>::put(b, Cell::read(holder.cell) + 10);
+            let first = Cell::read(cells.next().unwrap());
+            assert_eq!(Cell::read(&b), 20);
+            (first, 1 + Cell::read(cells.next().unwrap()), Cell::read(holder.cell))
+        }
+    };
+    assert_eq!(value(program), (10, 21, 10));
+}
+
+#[test]
+fn the_bound_goes_through_handlers_functions_closures_and_threads() {
+    let program = |fall: u32| {
+        aie! {
+            fn relay(to: Actor<Ping>, n: u32) { let send = || to.ping(n); send(); }
+            actor Ping(pong: Actor<Pong>, out: Sender<u32>, fall: u32) {
+                #[decreases(n)]
+                fn ping(n: u32) { set(out, n); if n > 0 { answer(n - fall); } }
+                #[private]
+                fn answer(n: u32) { spawn pong.pong(this, n); }
+            }
+            actor Pong {
+                fn pong(from: Actor<Ping>, n: u32) { join(relay(from, n), ()); }
+            }
+            new seen: mailbox u32;
+            new pong = Pong();
+            new ping = Ping(pong, writer(seen), fall);
+            relay(ping, 3);
+            let mut all = Vec::new();
+            for n in seen { all.push(n); }
+            all
+        }
+    };
+    assert_eq!(value(|| program(1)), [3, 2, 1, 0]);
+    let failure = error(|| program(0));
+    assert!(matches!(failure, Error::Failed(_)));
+    assert_shows(&failure, &["did not fall: it went from 3 to 3"]);
+}
+
+#[test]
+fn a_measure_reads_the_state_on_entry_and_each_message_from_outside_starts_anew() {
+    let program = |refills: bool| {
+        aie! {
+            actor Clock(left: u32, refills: bool, ticks: u32 = 0) {
+                #[decreases(left)]
+                fn tick() {
+                    ticks += 1;
+                    if left > 0 { left -= u32::from(!refills); this.tick(); }
+                }
+                fn wind(turns: u32) -> u32 { left = turns; this.tick(); ticks }
+            }
+            new clock = Clock(0, refills);
+            clock.wind(3);
+            pause(Duration::from_micros(1));
+            clock.wind(5);
+            pause(Duration::from_micros(1));
+            clock.wind(0)
+        }
+    };
+    assert_eq!(value(|| program(false)), 10);
+    assert_shows(&error(|| program(true)), &["from 3 to 3"]);
+}
+
+#[test]
+fn calls_between_instances_carry_the_bound() {
+    let program = |step: u128| {
+        aie! {
+            actor Fibonacci(step: u128) {
+                #[decreases(n + (u128::MAX - 10))]
+                fn of(n: u128) -> u128 {
+                    if n < 2 { return n; }
+                    new left = Fibonacci(step);
+                    new right = Fibonacci(step);
+                    let (a, b) = join(left.of(n - step), right.of(n - 2));
+                    a + b
+                }
+            }
+            new root = Fibonacci(step);
+            root.of(10)
+        }
+    };
+    assert_eq!(value(|| program(1)), 55);
+    assert_shows(&error(|| program(0)), &["did not fall"]);
+}
+
+#[test]
+fn an_actor_of_another_macro_keeps_its_defaults_and_its_measure() {
+    let program = || {
+        aie! {
+            new fuse = Fuse(2);
+            let fuses: Vec<Actor<Fuse>> = vec![fuse];
+            fuses[0].burn(4);
+            pause(Duration::from_micros(1));
+            fuse.total()
+        }
+    };
+    assert_eq!(value(program), 8);
+}
