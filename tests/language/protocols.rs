@@ -321,3 +321,57 @@ fn an_actor_of_another_macro_keeps_its_defaults_and_its_measure() {
     };
     assert_eq!(value(program), 8);
 }
+
+#[test]
+fn a_private_function_on_a_cycle_takes_no_bound_from_a_caller_off_it() {
+    let program = || {
+        aie! {
+            actor Stairs(steps: u32 = 0) {
+                #[decreases(n)]
+                fn climb(n: u32) { if n > 0 { this.climb(n - 1); } else { down(5); } }
+                #[decreases(n)]
+                fn descend(n: u32) { steps += 1; if n > 0 { down(n - 1); } }
+                fn jump() { down(0); }
+                fn read() -> u32 { steps }
+                #[private]
+                fn down(n: u32) { this.descend(n); }
+            }
+            new stairs = Stairs();
+            stairs.climb(1);
+            stairs.jump();
+            pause(Duration::from_micros(1));
+            stairs.read()
+        }
+    };
+    assert_eq!(value(program), 7);
+}
+
+#[test]
+fn a_thread_gets_its_own_clone_of_a_handle_in_a_collection() {
+    let program = || {
+        aie! {
+            actor Worker(jobs: Vec<usize> = Vec::new()) {
+                fn work(job: usize) { jobs.push(job); }
+                fn done() -> Vec<usize> { jobs.clone() }
+            }
+            actor Dealer(workers: Vec<Actor<Worker>>) {
+                fn deal(job: usize) { workers.rotate_left(1); spawn workers[0].work(job); }
+            }
+            let mut workers: Vec<Actor<Worker>> = Vec::new();
+            for _ in 0..2 {
+                new worker = Worker();
+                workers.push(worker);
+            }
+            for job in 0..4 { spawn workers[job % 2].work(job); }
+            for worker in &workers { spawn worker.work(10); }
+            if let Some(last) = workers.last() { spawn { last.work(20); spawn Worker::work(last, 21); } }
+            new dealer = Dealer(workers.clone());
+            pause(Duration::from_micros(1));
+            dealer.deal(30);
+            dealer.deal(31);
+            pause(Duration::from_micros(1));
+            join for worker in &workers { worker.done() }
+        }
+    };
+    assert_eq!(value(program), [vec![0, 2, 10, 31], vec![1, 3, 10, 20, 21, 30]]);
+}

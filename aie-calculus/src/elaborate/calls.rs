@@ -298,6 +298,23 @@ impl<'a> Elaborator<'a> {
         self.enclosure.is_none() && self.names_message_through_data(expr)
     }
 
+    /// In `spawn peers[i].ping()`, the handle is picked here, so that the thread need not take all of `peers` with it.
+    pub fn pick_receiver(&mut self, thread: &'a Expr) {
+        let Some(StoredMessage { handle, .. }) = self.stored_message(thread.ungrouped()) else { return };
+        let may_wait_or_jump = self.has_word(handle.range, &["?", "!", "await", "return", "break", "continue"]);
+        if self.as_variable(handle).is_none() && !may_wait_or_jump && !self.holds_calculus(handle, true) {
+            let picked = self.borrowed_handle(handle);
+            self.detach(picked);
+            self.hoisted.insert(handle.range, picked);
+        }
+    }
+
+    fn borrowed_handle(&mut self, handle: &'a Expr) -> StepId {
+        let mut piece = Piece::default();
+        self.operand(handle, Access::Read, &mut piece);
+        self.finish_rust(piece, handle.range)
+    }
+
     /// The handle is only borrowed, until the message has been sent and answered.
     pub fn message_through_data(&mut self, expr: &'a Expr) -> StepId {
         let Some(StoredMessage { actor, name, handle, arguments }) = self.stored_message(expr) else {
@@ -308,9 +325,7 @@ impl<'a> Elaborator<'a> {
             self.mention(token, Some(variable), Access::Read);
             self.use_variable(variable, Access::Read, token)
         } else {
-            let mut piece = Piece::default();
-            self.operand(handle, Access::Read, &mut piece);
-            self.finish_rust(piece, handle.range)
+            self.borrowed_handle(handle)
         };
         self.check_rust(subject);
         let actor = self.actor_type(actor);

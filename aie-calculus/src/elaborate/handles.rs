@@ -167,7 +167,10 @@ impl Search<'_> {
         if let Some(name) = expr.as_name() {
             return self.names.meaning(name).and_then(|it| self.variables.get(&it)).cloned().unwrap_or_default();
         } else if let ExprKind::Group(inner)
-        | ExprKind::Prefix(Prefix::Borrow | Prefix::BorrowMutably | Prefix::Dereference, inner) = &expr.kind
+        | ExprKind::Prefix(
+            Prefix::Borrow | Prefix::BorrowMutably | Prefix::Dereference | Prefix::Not,
+            inner,
+        ) = &expr.kind
         {
             return self.expr(inner);
         } else if let ExprKind::Let(pattern, value) = &expr.kind {

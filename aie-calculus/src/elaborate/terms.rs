@@ -264,6 +264,7 @@ impl<'a> Elaborator<'a> {
     }
 
     pub fn spawn(&mut self, range: Range, thread: &'a Expr) -> StepId {
+        self.pick_receiver(thread);
         let (step, result) = self.thread(BodyKind::Spawned, range, thread, Level::Calculus);
         self.obligations.push(Obligation::Spawnable(result, thread.ungrouped().range));
         step

@@ -3,7 +3,7 @@
 use super::bodies::{Exit, Frame, breakable};
 use super::{Lowering, numbered};
 use aie_calculus::core::{
-    Access, Actor, ActorId, ActorType, BodyId, FunctionId, Origin, Send, StepId, Type, VariableId,
+    Access, Actor, ActorId, ActorType, BodyId, FunctionId, Mode, Operation, Origin, Send, StepId, Type, VariableId,
 };
 use aie_syntax::ids::Id;
 use aie_syntax::tokens::Range;
@@ -116,6 +116,37 @@ impl Lowering<'_> {
             is_taken |= is_released || (is_named && !matches!(access, Access::Change | Access::Read));
         }
         is_filled && is_taken && !matches!(declared.ty, Type::Data(Some(text)) if is_number(text))
+    }
+
+    /// Clones for `thread` the handles in Rust data that it only sends to, which may be borrowed.
+    pub fn cloned_handles(&mut self, thread: BodyId) -> TokenStream {
+        let (program, mut code) = (self.program, TokenStream::new());
+        let (extent, rt) = (program.extent(thread), self.rt(Span::mixed_site()));
+        let subject = |step: StepId| {
+            if let Operation::Send(send) = &program.steps[step].operation { Some(send.subject) } else { None }
+        };
+        let subjects: BTreeSet<StepId> = extent.steps().filter(|_| !self.is_sketch).filter_map(subject).collect();
+        let is_only_subject = |variable: VariableId| {
+            let mut uses = extent.steps().filter(|&step| program.variable_of(step) == Some(variable));
+            uses.all(|step| subjects.contains(&step))
+        };
+        for capture in program.bodies[thread].captures.iter().filter(|it| it.mode == Mode::InPlace) {
+            if !subjects.is_empty() && is_only_subject(capture.variable) {
+                let (name, span) = (self.bound(capture.variable), self.at(capture.range.start));
+                code.extend(quote_spanned!(span=> let #name = <#rt::Actor<_> as ::core::clone::Clone>::clone(&#name);));
+            }
+        }
+        let own = subjects.into_iter().filter(|&subject| program.body_of(subject) == thread);
+        for picked in
+            own.flat_map(|subject| program.steps[subject].operation.operands()).filter(|&it| it < extent.start)
+        {
+            let (span, handle) = (self.span(picked), self.grouped(picked));
+            code.extend(
+                quote_spanned!(span=> let __aie_picked = <#rt::Actor<_> as ::core::clone::Clone>::clone(&#handle);),
+            );
+            self.hoisted.insert(picked, quote_spanned!(span=> __aie_picked));
+        }
+        code
     }
 
     pub fn send(&mut self, id: StepId, send: &Send) -> TokenStream {

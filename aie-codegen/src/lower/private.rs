@@ -32,7 +32,8 @@ impl Lowering<'_> {
             let values = numbered("argument", function.parameters.len(), span);
             let (attributes, code) = (self.copy_all(&function.attributes), self.member_statement(id, &values));
             let code = relabelled(code, id);
-            let arm = quote_spanned!(span=> #attributes (#(#values,)*) => { #code __aie_value });
+            let bound = self.takes_bound(id).then(|| quote_spanned!(span=> __aie_carried,));
+            let arm = quote_spanned!(span=> #attributes (#bound #(#values,)*) => { #code __aie_value });
             if !called.contains(&id) {
                 let types = self.parameter_tuple(id, span);
                 unused.extend(quote_spanned!(span=>
@@ -47,16 +48,18 @@ impl Lowering<'_> {
     }
 
     fn parameter_tuple(&self, function: FunctionId, span: Span) -> TokenStream {
+        let rt = self.rt(span);
         let types = self.program.functions[function].parameters.iter().map(|ty| self.ty(ty, span));
-        quote_spanned!(span=> (#(#types,)*))
+        let bound = self.takes_bound(function).then(|| quote_spanned!(span=> #rt::Bound,));
+        quote_spanned!(span=> (#bound #(#types,)*))
     }
 
     /// As in a call, the arguments are coerced, and their temporaries last until it is over.
     pub fn private_call(&mut self, id: StepId, function: FunctionId, arguments: &[StepId]) -> TokenStream {
         let (span, arguments) = (self.span(id), self.codes(arguments));
-        let types = self.parameter_tuple(function, span);
+        let (types, bound) = (self.parameter_tuple(function, span), self.bound_argument(function, span));
         let arguments =
-            self.released(id, quote_spanned!(span=> ::core::convert::identity::<#types>((#(#arguments,)*))));
+            self.released(id, quote_spanned!(span=> ::core::convert::identity::<#types>((#bound #(#arguments,)*))));
         let arm = self.private_code.get(&function);
         quote_spanned!(span=> (match #arguments { #arm }))
     }

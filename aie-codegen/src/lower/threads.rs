@@ -52,12 +52,16 @@ impl Lowering<'_> {
         };
         let (starter, site) =
             (self.starter(if is_joined { "fork" } else { "spawn" }, span), self.thread_site(place, ""));
+        let handles = self.cloned_handles(thread);
         let code = self.future_of(
             thread,
             Frame { exit, is_inline: false, result: None, ..self.frame.clone() },
             TokenStream::new(),
         );
-        let (capture, block) = (self.capture(Some(thread)), quote_spanned!(self.around(body.range)=> { #code }));
+        let (capture, block) = (
+            TokenStream::from_iter([handles, self.capture(Some(thread))]),
+            quote_spanned!(self.around(body.range)=> { #code }),
+        );
         let future = quote_spanned!(span=> async move #block);
         let future = if capture.is_empty() { future } else { quote_spanned!(span=> { #capture #future }) };
         let start = quote_spanned!(span=> #starter(#site, #future));
