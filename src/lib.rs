@@ -29,8 +29,8 @@ mod manual;
 mod plumbing;
 
 pub use aie_runtime::{
-    Actor, Bang, Behaviour, BlockedThread, Disagreement, Error, Failure, Handle, Overflow, Panic, Pending, Place,
-    Program, Promise, Reader, Sender, StuckReport, Writer, explore,
+    Actor, Bang, Behaviour, BlockedThread, Counterexample, Disagreement, Error, Failure, Handle, Job, Overflow, Panic,
+    Pending, Place, Program, Promise, Reader, Sender, StuckReport, Trace, Writer, explore, search, shutdown,
 };
 
 /// Checks a program, and gives it as a [`Program`] that has not started.

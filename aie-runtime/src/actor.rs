@@ -2,12 +2,19 @@
 
 use std::fmt;
 use std::marker::PhantomData;
+use std::sync::Weak;
+use std::sync::atomic::Ordering::Relaxed;
 use std::task::{Poll, ready};
 
 use crate::context::{self, Context, operation};
+use crate::error::Error;
+use crate::id::ChannelId;
+use crate::scope::Opened;
 use crate::site::Site;
-use crate::state::Wait;
-use crate::store::{Answer, Posting, Promise, Reader, Right, Sender, Slot, mailbox};
+use crate::state::{Delivery, Ending, Purpose, Start, State, Wait};
+use crate::store::{Answer, Lend, Posting, Promise, Reader, Right, Sender, Slot, mailbox_with};
+use crate::thread::Parent;
+use crate::unwind;
 use crate::value::Vacant;
 
 /// The type that an `actor` declaration becomes.
@@ -18,6 +25,11 @@ pub trait ActorType: Sized {
     type Requests;
     /// The one value of that type.
     const REQUESTS: Self::Requests;
+
+    /// The text of a message in a trace: `handler(arguments)`.
+    fn show(_: &Self::Message) -> String {
+        "_".to_owned()
+    }
 }
 
 /// A handle of an actor of type `A`.
@@ -33,14 +45,46 @@ pub struct Actor<A: ActorType> { // in `aie!`, the bare name means this type: fo
 pub struct Inbox<A: ActorType> {
     reader: Reader<A::Message>,
     site: &'static Site,
+    mailbox: ChannelId,
     /// The actor's thread has become the holder of the reader.
     is_held: bool,
+    is_traced: bool,
 }
 
-/// The mailbox of a new actor. The caller starts the thread that drains it.
+/// The mailbox of a new actor. The caller starts the thread that drains it, under [`Inbox::parent`].
 pub fn actor<A: ActorType>(as_they_arrive: bool, site: &'static Site) -> (Actor<A>, Inbox<A>) {
-    let (sender, reader) = mailbox(as_they_arrive, site);
-    (Actor { sender }, Inbox { reader, site, is_held: false })
+    actor_with(Delivery { as_they_arrive, ..Delivery::default() }, site)
+}
+
+/// The same for a mailbox of any kind.
+pub fn actor_with<A: ActorType>(delivery: Delivery, site: &'static Site) -> (Actor<A>, Inbox<A>) {
+    let (sender, reader) = mailbox_with(delivery, site, A::show);
+    let is_traced = context::with(|context| context.with_scheduler(|scheduler| scheduler.is_traced));
+    let inbox = Inbox { reader, site, mailbox: sender.mailbox(), is_held: false, is_traced };
+    (Actor { sender }, inbox)
+}
+
+/// The thread of an actor that may be restarted so many times. Its mailbox must be supervised.
+///
+/// `live` gives the code of the actor with fresh state, and `start` starts a thread. The last life needs neither kept.
+pub async fn supervise<A: ActorType, F: Future<Output = ()>>(
+    restarts: usize,
+    inbox: Inbox<A>,
+    mut live: impl FnMut(Inbox<A>) -> F,
+    mut start: impl FnMut(Parent, F),
+) {
+    context::with(|context| context.with_scheduler(|scheduler| scheduler.lists_children.store(true, Relaxed)));
+    for _ in 0..restarts {
+        let life = live(Inbox { reader: inbox.reader.lend(), ..inbox });
+        let scope = Opened::new(Purpose::Restart(inbox.mailbox), inbox.site, Weak::new());
+        start(scope.parent(), life);
+        if let Ending::Finished = operation(|context| scope.poll_ending(context, Wait::Restart)).await {
+            return;
+        }
+    }
+    let last = live(inbox);
+    drop((live, start));
+    last.await;
 }
 
 impl<A: ActorType> Actor<A> {
@@ -64,35 +108,74 @@ fn send<M, Q: Request<M>>(sender: &Sender<M>, request: Q, site: &'static Site) -
     operation(
         #[cfg_attr(not(debug_assertions), inline(always))]
         move |context: &Context| {
-            let mailbox = ready!(sender.poll_post(context, &mut posting, site));
-            match Q::WITHOUT_REPLY {
-                Some(output) => Poll::Ready(output),
-                None => reply.poll(context, site, Wait::Reply(mailbox)),
-            }
+            poll_send::<M, Q>(context, sender, &mut posting, &mut reply, site, &mut |error| context.fail_with(error))
         },
     )
 }
 
-/// Sends for a caller in Rust, whose post is done only once it has been handled.
-pub(crate) async fn send_for_rust<M, Q: Request<M>>(sender: &Sender<M>, request: Q, site: &'static Site) -> Q::Output {
-    let Some(output) = Q::WITHOUT_REPLY else { return send(sender, request, site).await };
-    sender.post_and_follow(request.open().0, site).await;
-    instant_ends_well().await;
-    output
+/// If the actor is restarted instead of replying, `refused` gets the error.
+#[cfg_attr(not(debug_assertions), inline(always))]
+fn poll_send<M, Q: Request<M>>(
+    context: &Context,
+    sender: &Sender<M>,
+    posting: &mut Posting<M>,
+    reply: &mut Answer<Q::Output>,
+    site: &'static Site,
+    refused: &mut dyn FnMut(Error),
+) -> Poll<Q::Output> {
+    let mailbox = ready!(sender.poll_post(context, posting, Q::WITHOUT_REPLY.is_none(), site));
+    let polled = Q::WITHOUT_REPLY.map_or_else(|| reply.poll(context, site, Wait::Reply(mailbox)), Poll::Ready);
+    if polled.is_pending() && sender.may_refuse() {
+        look_for_refusal(context, refused);
+    }
+    polled
 }
 
-/// Waits for the end of this instant, and for good if a thread has failed by then.
-fn instant_ends_well() -> impl Future<Output = ()> {
+#[inline(never)]
+fn look_for_refusal(context: &Context, refused: &mut dyn FnMut(Error)) {
+    context.record(State::take_refusal).into_iter().for_each(refused);
+}
+
+/// Sends for a caller in Rust, whose post is done only once it has been handled.
+pub(crate) async fn send_for_rust<M, Q: Request<M>>(
+    sender: &Sender<M>,
+    request: Q,
+    site: &'static Site,
+) -> Result<Q::Output, Error> {
+    let (message, mut reply) = request.open();
+    let Some(output) = Q::WITHOUT_REPLY else {
+        let mut posting = Posting::new(message);
+        return operation(|context| {
+            let mut refusal = None;
+            let polled =
+                poll_send::<M, Q>(context, sender, &mut posting, &mut reply, site, &mut |it| refusal = Some(it));
+            refusal.map_or(polled.map(Ok), |error| Poll::Ready(Err(error)))
+        })
+        .await;
+    };
+    sender.post_and_follow(message, site).await;
+    handler_fares_well().await.map(|()| output)
+}
+
+/// Waits for the end of this instant, and for good if a thread has failed by then. In real time it waits for the handler.
+fn handler_fares_well() -> impl Future<Output = Result<(), Error>> {
     let mut first_polled_in = None;
     operation(move |context: &Context| {
+        let is_real_time = context.with_scheduler(|scheduler| scheduler.epoch.is_some());
         context.record(|state, thread| {
             let instant = *first_polled_in.get_or_insert(state.instant());
-            if state.instant() == instant {
-                state.wake_when_instant_ends(thread);
-            } else if !state.had_failed_by(instant) {
-                return Poll::Ready(());
+            if let Some(error) = state.take_refusal(thread) {
+                return Poll::Ready(Err(error));
             }
-            context.wait(Wait::Instant)
+            let is_done = if is_real_time {
+                state.has_handler_rested(thread)
+            } else if state.instant() == instant {
+                state.wake_when_instant_ends(thread);
+                false
+            } else {
+                !state.had_failed_by(instant)
+            };
+            if is_done { Poll::Ready(Ok(())) } else { context.wait(Wait::Instant) }
         })
     })
 }
@@ -122,11 +205,29 @@ impl<A: ActorType> Inbox<A> {
         context::with(|context| context.turn.running.handler.set(Some(handler)));
     }
 
+    /// Records in the trace, if there is one, the reply that the handler at `site` is about to give.
+    #[inline(always)]
+    pub fn replying(&self, show: impl FnOnce() -> String, site: &'static Site) {
+        if self.is_traced {
+            record_reply(self.mailbox, unwind::text_of(show), site);
+        }
+    }
+
+    /// Where the actor's thread must be started, so that it belongs to no scope.
+    #[inline]
+    pub fn parent(&self) -> Parent {
+        Parent(Start::Actor(self.mailbox))
+    }
+
     /// A handle of this actor, even if no other is left.
     #[inline]
     pub fn this(&self) -> Actor<A> {
         Actor { sender: Sender::to(&self.reader) }
     }
+}
+
+fn record_reply(mailbox: ChannelId, text: String, site: &'static Site) {
+    context::with(|context| context.record(|state, thread| state.record_reply(thread, mailbox, text, site)));
 }
 
 /// A message of type `M` that has yet to be sent, and what sending it gives.
@@ -196,6 +297,12 @@ impl<A: ActorType> Right for Actor<A> {
 
     fn let_go(&self) {
         self.sender.let_go();
+    }
+}
+
+impl<A: ActorType> Lend for Actor<A> {
+    fn lend(&self) -> Self {
+        self.clone()
     }
 }
 

@@ -6,14 +6,17 @@
 use std::cell::Cell;
 use std::mem::ManuallyDrop;
 use std::pin::Pin;
+use std::sync::Arc;
 use std::task::{self, Poll};
 
 use crate::error::{Cause, Error, Failure, OUTSIDE_A_PROGRAM};
+pub(crate) use crate::id::Fate;
 use crate::id::{ThreadId, Waiter};
 use crate::raw::lent::Lent;
 use crate::raw::local;
 use crate::raw::lock::{Domain, Pass};
 use crate::raw::sync::per_os_thread;
+use crate::remote::Remote;
 use crate::scheduler::Scheduler;
 use crate::site::Site;
 use crate::state::{PanicRecord, Running, State, Wait};
@@ -52,14 +55,6 @@ impl<T, F: FnMut(&Context) -> Poll<T>> Future for Operation<F> {
             |context| (self.attempt)(context),
         )
     }
-}
-
-/// What becomes of an end that is dropped.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Fate {
-    Released,
-    /// Its thread failed. A channel with such a writer never closes.
-    Failed,
 }
 
 pub(crate) struct Context {
@@ -226,7 +221,10 @@ impl Context {
 
     #[inline(never)]
     fn wake_now(&self, waiter: Waiter) {
-        self.update(|state| state.wake(waiter.thread(), self.turn.is_heavy.get()));
+        self.update(|state| match waiter.if_rust() {
+            Some(channel) => state.wake_rust(channel),
+            None => state.wake(waiter.thread(), self.turn.is_heavy.get()),
+        });
     }
 
     /// Every operation has one of these, so that no loop of them can keep a task for ever.
@@ -300,10 +298,19 @@ impl Context {
     /// From here to the end of the turn, ends that are dropped count as failed.
     #[cold]
     pub(crate) fn start_failing(&self, cause: Cause, site: &Site) {
+        self.fail_with(Error::Failed(Failure::new(cause, site, self.handler_name())));
+    }
+
+    #[cold]
+    pub(crate) fn fail_with(&self, error: Error) {
         assert!(Domain::current().is_some(), "{OUTSIDE_A_PROGRAM}");
-        let error = Error::Failed(Failure::new(cause, site, self.handler_name()));
         self.report(|trouble| trouble.failure = Some(error));
-        self.turn.fate.set(Some(Fate::Failed));
+        self.turn.fate.set(Some(self.fate_of_failure()));
+    }
+
+    /// The fate of the running thread's ends, if it fails.
+    pub(crate) fn fate_of_failure(&self) -> Fate {
+        if Domain::current().is_some() { self.record(State::fate_of_failure) } else { Fate::Failed }
     }
 
     /// The fate of an end that is dropped now.
@@ -318,7 +325,7 @@ impl Context {
 
     #[cold]
     fn fate_while_panicking(&self) -> Fate {
-        if !self.turn.began_unwinding.get() || self.is_troubled() { Fate::Failed } else { Fate::Released }
+        if !self.turn.began_unwinding.get() || self.is_troubled() { self.fate_of_failure() } else { Fate::Released }
     }
 
     /// Runs `action`, in which every end that is dropped has this fate.
@@ -340,4 +347,9 @@ impl Context {
 #[inline(always)]
 pub(crate) fn domain() -> Domain {
     Domain::current().expect(OUTSIDE_A_PROGRAM)
+}
+
+/// The way to reach that program from outside.
+pub(crate) fn remote() -> Arc<Remote> {
+    with(|context| context.with_scheduler(|scheduler| Arc::clone(&scheduler.remote)))
 }

@@ -11,8 +11,10 @@ use crate::id::ThreadId;
 use crate::player::{Child, Residents, start};
 use crate::scheduler::Clear;
 use crate::site::ThreadSite;
-use crate::store::{Reclaim, Slot, register};
-use crate::thread::{Joined, keeping};
+use crate::slab::register;
+use crate::state::Start;
+use crate::store::{Reclaim, Slot};
+use crate::thread::{Joined, Parent, keeping};
 
 type LocalBody<'env> = Pin<Box<dyn Future<Output = ()> + 'env>>;
 
@@ -37,13 +39,28 @@ impl<'env> Scope<'env> {
 
     /// Starts a child of the current thread.
     pub fn spawn(&self, site: &'static ThreadSite, thread: impl Future<Output = ()> + 'env) {
-        self.start(site, false, Box::pin(thread));
+        self.start(site, Start::Spawned, Box::pin(thread));
     }
 
     /// Starts a branch of the current thread, which must be the one to await it.
     pub fn fork<T: 'env>(&self, site: &'static ThreadSite, thread: impl Future<Output = T> + 'env) -> Joined<T> {
+        self.fork_under(Parent(Start::Branch), site, thread)
+    }
+
+    /// Starts a child of the current thread under `parent`.
+    pub fn spawn_under(&self, parent: Parent, site: &'static ThreadSite, thread: impl Future<Output = ()> + 'env) {
+        self.start(site, parent.0, Box::pin(thread));
+    }
+
+    /// The same for a thread with a value.
+    pub fn fork_under<T: 'env>(
+        &self,
+        parent: Parent,
+        site: &'static ThreadSite,
+        thread: impl Future<Output = T> + 'env,
+    ) -> Joined<T> {
         let (promise, later) = Slot::ends();
-        self.start(site, true, Box::pin(keeping(promise, Box::pin(thread))));
+        self.spawn_under(parent, site, keeping(promise, Box::pin(thread)));
         Joined { value: None, later }
     }
 
@@ -53,8 +70,8 @@ impl<'env> Scope<'env> {
         register::<dyn Clear + 'env>(&mut self.inner.borrow_mut().reclaimed, store);
     }
 
-    fn start(&self, site: &'static ThreadSite, is_branch: bool, body: LocalBody<'env>) {
-        start(Child { site, is_branch, is_local: true }, body, |body, id| {
+    fn start(&self, site: &'static ThreadSite, how: Start, body: LocalBody<'env>) {
+        start(Child { site, start: how, is_local: true }, body, |body, id| {
             self.put(id, body);
             None
         });

@@ -84,7 +84,7 @@ pub(crate) fn error(context: &Context, payload: Payload, latest: Option<PanicRec
         _ => PanicPlace::InThreadFrom(Place::of(start)),
     };
     unwind::dispose(payload);
-    Error::Panicked(Panic { message, place, handler: context.handler_name() })
+    Error::Panicked(Panic { message, place, handler: context.handler_name(), occasion: None })
 }
 
 fn message(payload: &(dyn Any + Send)) -> String {

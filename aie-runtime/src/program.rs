@@ -5,6 +5,8 @@ use std::pin::Pin;
 use std::sync::{Arc, Weak};
 use std::task::{self, Poll, ready};
 
+use futures_core::Stream;
+
 use crate::error::Error;
 use crate::id::ThreadId;
 use crate::local::Scope;
@@ -12,7 +14,9 @@ use crate::player::{Driver, Options, Parallel, Residents};
 use crate::remote::Remote;
 use crate::scheduler::Clear;
 use crate::site::Site;
-use crate::state::Schedule;
+use crate::state::{Rules, Schedule};
+use crate::store::{Outflow, Reader};
+use crate::trace::Trace;
 use crate::unwind;
 
 /// What the macro knows about a program.
@@ -80,22 +84,67 @@ impl<F, L> Program<F, L> {
     {
         let Settings { site, divergent: is_divergent, diagram } = settings;
         let schedule = Schedule::Fastest;
-        let options = Options { site, is_divergent, schedule, is_fast_forwarded: false, is_local, is_blocking: false };
+        let rules =
+            Rules { schedule, is_divergent, fails_fast: false, is_real_time: false, reorder: None, trace: None };
+        let options = Options { site, rules, is_fast_forwarded: false, is_local, is_blocking: false };
         Self { first_thread, keeper: Keeper { flavour, as_residents: |flavour| flavour }, options, diagram }
     }
 
-    /// Runs the program on one task, on the pseudo-random schedule that `seed` names.
+    /// Runs the program as tokio would: an `.await` holds up only its own thread, and the clock is tokio's.
+    ///
+    /// Timers, cancellations and posts take effect at once, and a failure that is not caught stops the program. So the
+    /// outcome may depend on the order in which posts of different senders arrive, and on what time-outs cut short.
+    /// A later [`fast_forward`](Self::fast_forward), [`seed`](Self::seed) or [`reorder`](Self::reorder) undoes this.
+    pub fn real_time(mut self) -> Self {
+        let rules = &mut self.options.rules;
+        (rules.is_real_time, rules.reorder, self.options.is_fast_forwarded) = (true, None, false);
+        if let Schedule::Seeded(_) = rules.schedule {
+            rules.schedule = Schedule::Fastest;
+        }
+        self
+    }
+
+    /// Runs the program on the logical clock and on one task, on the pseudo-random schedule that `seed` names.
     ///
     /// The same seed gives the same schedule, unless threads await Rust futures that take time.
     pub fn seed(mut self, seed: u64) -> Self {
-        self.options.schedule = Schedule::Seeded(seed);
+        (self.options.rules.schedule, self.options.rules.is_real_time) = (Schedule::Seeded(seed), false);
         self
+    }
+
+    /// Runs the program on the logical clock, in the order of delivery that `seed` names.
+    ///
+    /// It is an order that [`real_time`](Self::real_time) could give. Each sender keeps its own order, but may be
+    /// overtaken by others, and a value and a time-out that are due together come either way. Seed 0 is the usual order.
+    pub fn reorder(mut self, seed: u64) -> Self {
+        self.options.rules.reorder = Some(seed);
+        self.seed(seed)
     }
 
     /// Lets the logical clock jump to each deadline, without waiting for real time to pass.
     pub fn fast_forward(mut self) -> Self {
-        self.options.is_fast_forwarded = true;
+        (self.options.is_fast_forwarded, self.options.rules.is_real_time) = (true, false);
         self
+    }
+
+    /// Stops the program at the earliest failure that is not caught.
+    ///
+    /// Whether it fails is the same on every run. Which failure it reports is not.
+    pub fn fail_fast(mut self) -> Self {
+        self.options.rules.fails_fast = true;
+        self
+    }
+
+    /// Records the run in `trace`, however it ends.
+    pub fn trace(mut self, trace: &Trace) -> Self {
+        self.options.rules.trace = Some(trace.clone());
+        self
+    }
+
+    /// The trace that the run will be recorded in, which is `default` unless one has been set.
+    #[cfg(not(aie_loom))]
+    pub(crate) fn trace_or(&mut self, default: Trace) -> Trace {
+        self.options.rules.trace.get_or_insert(default).clone()
     }
 
     /// A diagram of the program's threads and addresses.
@@ -106,12 +155,8 @@ impl<F, L> Program<F, L> {
     /// Makes threads yield and move between tasks at pseudo-random moments, for tests.
     #[doc(hidden)]
     pub fn __shuffle(mut self, seed: u64) -> Self {
-        self.options.schedule = Schedule::Shuffled(seed);
+        self.options.rules.schedule = Schedule::Shuffled(seed);
         self
-    }
-
-    pub(crate) fn site(&self) -> &'static Site {
-        self.options.site
     }
 
     pub(crate) fn map<G>(self, wrap: impl FnOnce(F) -> G) -> Program<G, L> {
@@ -140,6 +185,41 @@ impl<F: Future, L> Program<F, L> {
             Poll::Pending => ControlFlow::Continue(running.driver.as_ref().and_then(Driver::patience)),
         });
         outcome.expect("a blocking run returns when the program is over")
+    }
+}
+
+impl<T, F: Future<Output = Reader<T>>, L> Program<F, L> {
+    /// Runs a program whose value is a [`Reader`], and gives what is written to that as a [`Stream`].
+    ///
+    /// The program runs while the stream is polled, and a writer that waits for room counts as being in an `.await`.
+    /// The stream ends when the program has, with its error as the last item if it fails. Dropping it cancels the program.
+    pub fn stream(self) -> impl Stream<Item = Result<T, Error>> + Unpin {
+        let running = self.map(|first_thread| async move { Outflow::new(first_thread.await) }).into_future();
+        Streaming { running, outcome: None }
+    }
+}
+
+struct Streaming<F: Future, L> {
+    running: Running<F, L>,
+    /// Once the program has ended. Its error is given after the values that were queued by then.
+    outcome: Option<Result<(), Error>>,
+}
+
+impl<T, F: Future<Output = Outflow<T>>, L> Stream for Streaming<F, L> {
+    type Item = Result<T, Error>;
+
+    fn poll_next(self: Pin<&mut Self>, task: &mut task::Context<'_>) -> Poll<Option<Self::Item>> {
+        let Self { running, outcome } = self.get_mut();
+        if outcome.is_none()
+            && let Poll::Ready(ended) = running.poll_outcome(task)
+        {
+            *outcome = Some(ended);
+        }
+        match (running.threads.value.as_ref().and_then(|outflow| outflow.poll_value(task)), outcome) {
+            (Some(Poll::Ready(value)), _) => Poll::Ready(Some(Ok(value))),
+            (_, Some(outcome)) => Poll::Ready(std::mem::replace(outcome, Ok(())).err().map(Err)),
+            (_, None) => Poll::Pending,
+        }
     }
 }
 
@@ -174,7 +254,14 @@ impl<F: Future, L> Unpin for Running<F, L> {}
 
 impl<F: Future, L> Running<F, L> {
     pub(crate) fn remote(&mut self) -> Arc<Remote> {
-        Arc::clone(self.driver.get_or_insert_with(|| Driver::new(self.options)).remote())
+        Arc::clone(self.driver.get_or_insert_with(|| Driver::new(&self.options)).remote())
+    }
+
+    fn poll_outcome(&mut self, task: &mut task::Context<'_>) -> Poll<Result<(), Error>> {
+        let driver = self.driver.get_or_insert_with(|| Driver::new(&self.options));
+        let outcome = ready!(driver.poll(task, &mut self.threads));
+        self.driver = None;
+        Poll::Ready(outcome)
     }
 }
 
@@ -183,10 +270,7 @@ impl<F: Future, L> Future for Running<F, L> {
 
     fn poll(self: Pin<&mut Self>, task: &mut task::Context<'_>) -> Poll<Self::Output> {
         let this = self.get_mut();
-        let driver = this.driver.get_or_insert_with(|| Driver::new(this.options));
-        let outcome = ready!(driver.poll(task, &mut this.threads));
-        this.driver = None;
-        if let Err(error) = outcome {
+        if let Err(error) = ready!(this.poll_outcome(task)) {
             // The program has its error already, so a panic in this destructor adds nothing.
             unwind::ignore(|| drop(this.threads.value.take()));
             return Poll::Ready(Err(error));

@@ -1,21 +1,31 @@
 //! The only way to reach a program from outside its own tasks: leave news, and wake the driver.
 
 use std::collections::VecDeque;
+use std::future::poll_fn;
 use std::pin::Pin;
 use std::sync::atomic::Ordering::Relaxed;
-use std::task::Waker;
+use std::sync::{Arc, Weak};
+use std::task::{Poll, Waker};
 
 use crate::error::Error;
-use crate::id::{ChannelId, HoldId, ThreadId};
+use crate::id::{ChannelId, HoldId, ScopeName, ThreadId};
+use crate::outlet::Outlet;
 use crate::raw::lock::{self, Domain};
 use crate::raw::sync::{self, AtomicBool, Mutex};
+use crate::site::Site;
+use crate::slab::register;
 use crate::{unwind, workers};
+
+/// The sender of an actor that Rust has a handle of.
+type Sender = Arc<dyn Send + Sync>;
 
 /// The code of a call from Rust.
 type Call = Pin<Box<dyn Future<Output = ()> + Send>>;
 
 pub(crate) struct Remote {
     pub(crate) domain: Domain,
+    /// Where the program starts.
+    pub(crate) site: &'static Site,
     /// Written only under the mutex.
     has_news: AtomicBool,
     inner: Mutex<Inner>,
@@ -30,9 +40,16 @@ struct Inner {
     /// Nobody is left to read news.
     is_closed: bool,
     calls: VecDeque<Call>,
-    is_serving: bool,
-    /// Why no more calls are taken.
-    refusal: Option<Error>,
+    /// It runs as a task of its own, so its error is for its callers.
+    is_started: bool,
+    /// The actors that Rust has handles of.
+    served: Vec<(ChannelId, Option<Sender>)>,
+    outlets: Vec<Weak<Outlet>>,
+    is_refusing: bool,
+    is_shutting_down: bool,
+    error: Option<Error>,
+    /// Every thread has been dropped.
+    has_ended: bool,
 }
 
 pub(crate) enum News {
@@ -42,6 +59,11 @@ pub(crate) enum News {
     /// With whether it failed.
     WriterReleased(ChannelId, Option<HoldId>, bool),
     ReaderReleased(ChannelId),
+    /// Rust has made a stream of this channel's reader.
+    Streamed(ChannelId, Arc<Outlet>),
+    /// Rust has taken a value from it.
+    Taken(ChannelId),
+    Cancel(ScopeName),
 }
 
 /// What Rust has for a program that is still.
@@ -54,8 +76,8 @@ pub(crate) enum Offer {
 }
 
 impl Remote {
-    pub(crate) fn new(domain: Domain) -> Self {
-        Self { domain, has_news: AtomicBool::new(false), inner: Mutex::default() }
+    pub(crate) fn new(domain: Domain, site: &'static Site) -> Self {
+        Self { domain, site, has_news: AtomicBool::new(false), inner: Mutex::default() }
     }
 
     fn change(&self, write: impl FnOnce(&mut Inner)) {
@@ -81,26 +103,120 @@ impl Remote {
         });
     }
 
-    /// While this is set, the program is not over merely because it has nothing to do.
-    pub(crate) fn set_serving(&self, is_serving: bool) {
-        self.change(|inner| inner.is_serving = is_serving);
+    pub(crate) fn set_started(&self) {
+        sync::lock(&self.inner).is_started = true;
+    }
+
+    /// Keeps an actor's sender for Rust. Meanwhile, the program is not over merely because it has nothing to do.
+    pub(crate) fn serve(&self, mailbox: ChannelId, sender: Sender) {
+        sync::lock(&self.inner).served.push((mailbox, Some(sender)));
+    }
+
+    pub(crate) fn stop_serving(&self, mailbox: ChannelId) {
+        // The actor must learn that it has no handle before the program ends.
+        let mut inner = sync::lock(&self.inner);
+        let sender = inner.served.iter_mut().find_map(|(id, sender)| sender.take_if(|_| *id == mailbox));
+        drop(inner);
+        if let Some(sender) = sender {
+            drop(sender);
+            self.change(|inner| {
+                let index = inner.served.iter().position(|(id, sender)| *id == mailbox && sender.is_none());
+                index.map(|index| inner.served.swap_remove(index));
+            });
+        }
+    }
+
+    pub(crate) fn served(&self) -> Vec<ChannelId> {
+        sync::lock(&self.inner).served.iter().map(|(mailbox, _)| *mailbox).collect()
     }
 
     /// Queues a call, or drops it if calls are refused.
     pub(crate) fn call(&self, call: Call) {
         let mut call = Some(call);
-        self.change(|inner| inner.calls.extend(call.take_if(|_| inner.refusal.is_none())));
+        self.change(|inner| inner.calls.extend(call.take_if(|_| !inner.is_refusing)));
     }
 
-    pub(crate) fn refusal(&self) -> Option<Error> {
-        sync::lock(&self.inner).refusal.clone()
+    pub(crate) fn take_calls(&self) -> VecDeque<Call> {
+        std::mem::take(&mut sync::lock(&self.inner).calls)
     }
 
-    /// Refuses all further calls, unless that has been done, and gives those that were queued.
-    pub(crate) fn refuse(&self, error: &Error) -> VecDeque<Call> {
+    /// Refuses new calls, and gives up all of Rust's handles.
+    pub(crate) fn shut_down(&self) {
+        self.change(|inner| (inner.is_refusing, inner.is_shutting_down) = (true, true));
+        self.served().into_iter().for_each(|mailbox| self.stop_serving(mailbox));
+    }
+
+    pub(crate) fn is_shutting_down(&self) -> bool {
+        sync::lock(&self.inner).is_shutting_down
+    }
+
+    /// Refuses all calls, those that are queued too. It must precede dropping the thread of any call.
+    pub(crate) fn refuse(&self) {
+        sync::lock(&self.inner).is_refusing = true;
+        for call in self.take_calls() {
+            unwind::ignore(|| drop(call));
+        }
+    }
+
+    /// Has Rust's callers and streams fail from now on. Gives what is left for whoever awaits the program.
+    ///
+    /// The error is not cloned, so that a sole receiver can take its cause.
+    pub(crate) fn refuse_with(&self, error: Error) -> Error {
         let mut inner = sync::lock(&self.inner);
-        inner.refusal.get_or_insert_with(|| error.clone());
-        std::mem::take(&mut inner.calls)
+        let stopped = Error::stopped(self.site);
+        let (for_callers, left) = if inner.is_started { (error, stopped) } else { (stopped, error) };
+        let mut for_callers = Some(for_callers);
+        inner.error = inner.error.take().or_else(|| for_callers.take());
+        drop(inner);
+        unwind::ignore(|| drop(for_callers));
+        self.refuse();
+        self.wake_outlets();
+        left
+    }
+
+    /// The program's error, if it has one by now.
+    pub(crate) fn error(&self) -> Option<Error> {
+        sync::lock(&self.inner).error.clone()
+    }
+
+    /// The same, for a caller that knows of no other receiver among the program's handles.
+    pub(crate) fn take_error(&self) -> Option<Error> {
+        let mut inner = sync::lock(&self.inner);
+        if inner.outlets.iter().any(|outlet| outlet.strong_count() > 0) {
+            return inner.error.clone();
+        }
+        inner.error.as_mut().map(|error| std::mem::replace(error, Error::stopped(self.site)))
+    }
+
+    /// Whether the program has failed or has ended.
+    pub(crate) fn is_over(&self) -> bool {
+        let inner = sync::lock(&self.inner);
+        inner.has_ended || inner.error.is_some()
+    }
+
+    pub(crate) fn has_ended(&self) -> bool {
+        sync::lock(&self.inner).has_ended
+    }
+
+    /// Waits for one of the two above.
+    pub(crate) async fn until(&self, has_come: fn(&Self) -> bool) {
+        let outlet = Arc::default();
+        self.add_outlet(&outlet);
+        poll_fn(|task| {
+            outlet.replace_waker(Some(task.waker().clone()));
+            if has_come(self) { Poll::Ready(()) } else { Poll::Pending }
+        })
+        .await;
+    }
+
+    /// Has the outlet woken when the program fails, and when it ends.
+    pub(crate) fn add_outlet(&self, outlet: &Arc<Outlet>) {
+        register(&mut sync::lock(&self.inner).outlets, Arc::downgrade(outlet));
+    }
+
+    fn wake_outlets(&self) {
+        let outlets = sync::lock(&self.inner).outlets.clone();
+        outlets.iter().filter_map(Weak::upgrade).for_each(|outlet| wake_outlet(&outlet));
     }
 
     #[inline(always)]
@@ -120,7 +236,7 @@ impl Remote {
             Offer::News
         } else if may_admit && let Some(call) = inner.calls.pop_front() {
             Offer::Call(call)
-        } else if inner.is_serving {
+        } else if !inner.served.is_empty() || !inner.calls.is_empty() {
             Offer::NothingYet
         } else {
             Offer::Nothing
@@ -139,9 +255,13 @@ impl Remote {
         is_quiet
     }
 
-    /// Lets go of the driver's task, which ends and stray wakers would otherwise keep allocated.
-    pub(crate) fn forget_driver(&self) {
-        let _driver = sync::lock(&self.inner).driver.take();
+    /// Says that the program has ended. It lets go of the driver's task, which ends would otherwise keep allocated.
+    pub(crate) fn end(&self) {
+        let mut inner = sync::lock(&self.inner);
+        inner.has_ended = true;
+        let _driver = inner.driver.take();
+        drop(inner);
+        self.wake_outlets();
     }
 
     pub(crate) fn close(&self) {
@@ -150,10 +270,16 @@ impl Remote {
     }
 }
 
+pub(crate) fn wake_outlet(outlet: &Outlet) {
+    if let Some(waker) = outlet.replace_waker(None) {
+        wake(waker);
+    }
+}
+
 /// A waker is foreign code. It runs outside every program, and its panic is its own.
-fn wake(driver: Waker) {
+fn wake(waker: Waker) {
     let is_in_a_turn = Domain::current().is_some();
-    unwind::ignore(|| lock::outside(|| driver.wake()));
+    unwind::ignore(|| lock::outside(|| waker.wake()));
     if is_in_a_turn {
         workers::share_woken_task();
     }

@@ -61,6 +61,14 @@ impl<T> Ring<T> {
         Some(value)
     }
 
+    pub(crate) fn retain(&mut self, keep: impl Fn(&T) -> bool) {
+        for _ in 0..self.len {
+            if let Some(value) = self.pop().filter(&keep) {
+                self.push(value);
+            }
+        }
+    }
+
     pub(crate) fn swap(&mut self, left: usize, right: usize) {
         self.cells.swap(self.cell(left), self.cell(right));
     }

@@ -1,12 +1,13 @@
 //! One run of one program: what its driver, its helpers and its operations share.
 
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Weak};
+use std::time::Duration;
 
 use crate::error::OUTSIDE_A_PROGRAM;
 use crate::raw::lock::{Gate, Guard, Lock, Pass};
 use crate::raw::sync::Mutex;
-use crate::remote::Remote;
-use crate::site::Site;
+use crate::remote::{Remote, wake_outlet};
 use crate::state::State;
 use crate::weight::off_the_clock;
 use crate::workers::{Job, Workers};
@@ -21,8 +22,11 @@ pub(crate) struct Scheduler {
     pub(crate) state: Lock<State>,
     pub(crate) remote: Arc<Remote>,
     pub(crate) gate: Arc<Gate>,
-    /// Where the program starts.
-    pub(crate) site: &'static Site,
+    /// When a program that runs in real time started.
+    pub(crate) epoch: Option<tokio::time::Instant>,
+    pub(crate) is_traced: bool,
+    /// Each new thread needs its entry from the start, for a trace or to tell what a restart cancels.
+    pub(crate) lists_children: AtomicBool,
     /// The stores to empty when it stops.
     pub(crate) reclaimed: Mutex<Vec<Weak<dyn Clear + Send + Sync>>>,
     pub(crate) helpers: Option<Helpers>,
@@ -36,6 +40,11 @@ pub(crate) struct Helpers {
 }
 
 impl Scheduler {
+    /// What the clock reads, in real time.
+    pub(crate) fn real_time(&self) -> Option<Duration> {
+        self.epoch.map(|epoch| epoch.elapsed())
+    }
+
     /// The state, for a change that wakes no thread.
     #[inline(always)]
     pub(crate) fn open(&self) -> Guard<'_, State> {
@@ -67,6 +76,7 @@ impl Scheduler {
             if summons.driver {
                 self.remote.notify();
             }
+            summons.outlets.iter().for_each(|outlet| wake_outlet(outlet));
             let Some(Helpers { workers, scheduler, job }) = &self.helpers else { return };
             for _ in 0..summons.helpers {
                 let (scheduler, pass) = scheduler.upgrade().zip(self.gate.issue()).expect("the state was just open");

@@ -5,16 +5,17 @@
 
 use std::fmt;
 use std::ops::Deref;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 use tokio::sync::oneshot;
 
 use crate::actor::{Actor, ActorType, Request, send_for_rust};
 use crate::context;
-use crate::error::{Cause, Error, Failure};
+use crate::error::Error;
+use crate::id::ChannelId;
 use crate::program::{Program, Running};
 use crate::remote::Remote;
-use crate::site::Site;
+use crate::state::State;
 use crate::store::{Right, Sender};
 
 /// An actor that is declared at module level, and so has methods for Rust to call.
@@ -25,76 +26,128 @@ pub trait Served: ActorType {
 
 /// Lets Rust call an actor of a running program. [`Program::start`] gives one.
 ///
-/// It dereferences to `A`, which has an async method for each handler. Calls enter one at a time.
-/// If the future of a call is dropped, the call happens wholly or not at all. The program runs on
-/// until the last clone of the handle is dropped.
+/// It dereferences to `A`, which has an async method for each handler. On the logical clock, calls enter one at a time.
+/// If the future of a call is dropped, the call happens wholly or not at all. The program runs on until the last clone of
+/// the handle is dropped, or until a [`shutdown`].
 pub struct Handle<A> {
     actor: Arc<A>,
+    serving: Arc<Serving>,
 }
 
-impl<F, A> Program<F>
-where
-    F: Future<Output = Actor<A>> + Send + 'static,
-    A: Served<Message: Send + 'static> + 'static,
-{
-    /// Starts a program whose value is an actor, as a task of the current tokio runtime.
+/// The value of a program that can be started: an actor, or a tuple of them.
+#[diagnostic::on_unimplemented(
+    message = "`.start()` needs a program whose value is an actor or a tuple of actors, not `{Self}`"
+)]
+pub trait Startable {
+    /// What Rust gets for it.
+    type Handles: Send + 'static;
+
+    /// Hands it over to Rust. It is called in the program's first thread.
+    fn serve(self) -> Self::Handles;
+}
+
+impl<A: Served<Message: Send + 'static> + Send + Sync + 'static> Startable for Actor<A> {
+    type Handles = Handle<A>;
+
+    fn serve(self) -> Handle<A> {
+        self.sender.let_go();
+        let (remote, mailbox, sender) = (context::remote(), self.sender.mailbox(), Arc::new(self.sender));
+        let port_sender = Arc::downgrade(&sender);
+        remote.serve(mailbox, sender);
+        let serving = Arc::new(Serving { remote, mailbox });
+        Handle { actor: Arc::new(A::serve(Port { sender: port_sender, serving: Arc::clone(&serving) })), serving }
+    }
+}
+
+macro_rules! startable_tuples {
+    () => {};
+    ($first:ident $($rest:ident)*) => {
+        impl<$first: Startable, $($rest: Startable),*> Startable for ($first, $($rest,)*) {
+            type Handles = ($first::Handles, $($rest::Handles,)*);
+
+            #[expect(non_snake_case, reason = "each value is named after its type")]
+            fn serve(self) -> Self::Handles {
+                context::with(|context| context.update(State::watch_calls));
+                let ($first, $($rest,)*) = self;
+                ($first.serve(), $($rest.serve(),)*)
+            }
+        }
+        startable_tuples!($($rest)*);
+    };
+}
+
+startable_tuples!(A B C D E F G H I J K L);
+
+impl<F: Future<Output: Startable> + Send + 'static> Program<F> {
+    /// Starts a program whose value is an actor or a tuple of actors, as a task of the current tokio runtime.
     ///
-    /// It gives a handle once the first thread has ended and no post waits, or the program's error
-    /// if it has one by then.
+    /// It gives a [`Handle`] for each once the first thread has ended and no post waits, or the program's error if it
+    /// has one by then.
     ///
     /// # Panics
     ///
     /// The future panics if it is polled outside a tokio runtime.
-    pub async fn start(self) -> Result<Handle<A>, Error> {
-        let (running, port) = self.open();
+    pub async fn start(self) -> Result<<F::Output as Startable>::Handles, Error> {
+        let (running, handles) = self.open();
         tokio::spawn(running);
-        Ok(Handle { actor: Arc::new(A::serve(port.await?)) })
+        handles.await
     }
 
-    /// The program, and the port that it will give once it is running.
+    /// The program, and the handles that it will give once it is running.
     pub(crate) fn open(
         self,
     ) -> (
         Running<impl Future<Output = ()> + Send + 'static>,
-        impl Future<Output = Result<Port<A>, Error>> + Send + 'static,
+        impl Future<Output = Result<<F::Output as Startable>::Handles, Error>> + Send + 'static,
     ) {
-        let site = self.site();
         let (answer, answered) = oneshot::channel();
         let program = self.map(|first_thread| async move {
-            let Actor { sender } = first_thread.await;
-            sender.let_go();
-            let remote = context::with(|context| context.with_scheduler(|scheduler| Arc::clone(&scheduler.remote)));
-            remote.set_serving(true);
-            let entrance = Arc::new(Entrance { sender, site, serving: Serving(Arc::clone(&remote)) });
-            remote.call(Box::pin(async move { drop(answer.send(entrance)) }));
+            let handles = first_thread.await.serve();
+            context::remote().call(Box::pin(async move { drop(answer.send(handles)) }));
         });
         let mut running = program.into_future();
         let remote = running.remote();
-        let port = async move {
-            let entrance = answered.await.map_err(|_| refusal(&remote, site))?;
-            Ok(Port { entrance })
+        remote.set_started();
+        let handles = async move {
+            if let Ok(handles) = answered.await {
+                return Ok(handles);
+            }
+            remote.until(Remote::is_over).await;
+            Err(remote.take_error().unwrap_or_else(|| Error::stopped(remote.site)))
         };
-        (running, port)
+        (running, handles)
     }
+}
+
+/// Ends the program that `handle` leads to, and gives its outcome.
+///
+/// New calls from Rust are refused, through every handle of the program. Queued messages and foreground threads finish,
+/// and all state has been dropped when this returns.
+pub async fn shutdown<A>(handle: Handle<A>) -> Result<(), Error> {
+    let remote = Arc::clone(&handle.serving.remote);
+    let (has_siblings, serving) = (remote.served().len() > 1, Arc::downgrade(&handle.serving));
+    remote.shut_down();
+    drop(handle);
+    remote.until(Remote::has_ended).await;
+    let error = if has_siblings || serving.strong_count() > 0 { remote.error() } else { remote.take_error() };
+    error.map_or(Ok(()), Err)
 }
 
 /// The way into a served actor's program.
 pub struct Port<A: ActorType> {
-    entrance: Arc<Entrance<A::Message>>,
+    /// The program keeps it for Rust, so that a shutdown can release it.
+    sender: Weak<Sender<A::Message>>,
+    serving: Arc<Serving>,
 }
 
-struct Entrance<M> {
-    // Fields drop in order: the actor must learn that it has no handle before the program ends.
-    sender: Sender<M>,
-    serving: Serving,
-    site: &'static Site,
+struct Serving {
+    remote: Arc<Remote>,
+    mailbox: ChannelId,
 }
-
-struct Serving(Arc<Remote>);
 
 impl Drop for Serving {
     fn drop(&mut self) {
-        self.0.set_serving(false);
+        self.remote.stop_serving(self.mailbox);
     }
 }
 
@@ -106,33 +159,28 @@ impl<A: ActorType> Port<A> {
         Q::Output: Send + 'static,
         A::Message: Send + 'static,
     {
-        enter(Arc::clone(&self.entrance), request)
+        enter(Weak::clone(&self.sender), Arc::clone(&self.serving), request)
     }
 }
 
-async fn enter<M, Q>(entrance: Arc<Entrance<M>>, request: Q) -> Result<Q::Output, Error>
+async fn enter<M, Q>(sender: Weak<Sender<M>>, serving: Arc<Serving>, request: Q) -> Result<Q::Output, Error>
 where
     M: Send + 'static,
     Q: Request<M, Output: Send + 'static> + Send + 'static,
 {
-    let Serving(remote) = &entrance.serving;
+    let (remote, site) = (&serving.remote, serving.remote.site);
     let (answer, answered) = oneshot::channel();
-    let inside = Arc::clone(&entrance);
-    let call = Box::pin(async move {
-        let output = send_for_rust(&inside.sender, request, inside.site).await;
+    let call = |sender: Arc<Sender<M>>| async move {
+        let output = send_for_rust(&sender, request, site).await;
         drop(answer.send(output));
-    });
-    remote.call(call);
-    answered.await.map_err(|_| refusal(remote, entrance.site))
-}
-
-fn refusal(remote: &Remote, site: &Site) -> Error {
-    remote.refusal().unwrap_or_else(|| Error::Failed(Failure::new(Cause::stopped(), site, None)))
+    };
+    sender.upgrade().map(call).into_iter().for_each(|call| remote.call(Box::pin(call)));
+    answered.await.unwrap_or_else(|_| Err(remote.error().unwrap_or_else(|| Error::stopped(site))))
 }
 
 impl<A> Clone for Handle<A> {
     fn clone(&self) -> Self {
-        Self { actor: Arc::clone(&self.actor) }
+        Self { actor: Arc::clone(&self.actor), serving: Arc::clone(&self.serving) }
     }
 }
 

@@ -1,6 +1,7 @@
 //! A table whose entries keep their indices, and are reused.
 
 use std::ops::{Index, IndexMut};
+use std::sync::Weak;
 
 pub(crate) struct Slab<T> {
     entries: Vec<T>,
@@ -41,6 +42,15 @@ pub(crate) fn push<T>(table: &mut Vec<T>, value: T) -> u32 {
     }
     table.push(value);
     u32::try_from(index).expect("a table has fewer than 2^32 entries")
+}
+
+/// Adds `new`, forgetting freed entries often enough that the list grows only with the live ones.
+pub(crate) fn register<S: ?Sized>(list: &mut Vec<Weak<S>>, new: Weak<S>) {
+    if list.len() == list.capacity() {
+        list.retain(|entry| entry.strong_count() > 0);
+        list.reserve(list.len());
+    }
+    list.push(new);
 }
 
 impl<T> Index<u32> for Slab<T> {

@@ -1,5 +1,6 @@
 //! Starting, joining and failing threads, and calling functions.
 
+use std::collections::VecDeque;
 use std::convert::Infallible;
 use std::future::poll_fn;
 use std::pin::Pin;
@@ -9,9 +10,10 @@ use crate::context::{self, Context, operation};
 use crate::error::Cause;
 use crate::player::{Child, start};
 use crate::raw::call::Call;
+use crate::raw::lock::Domain;
 use crate::raw::recycle;
 use crate::site::{Site, ThreadSite};
-use crate::state::{Body, Wait};
+use crate::state::{Body, Start, Wait};
 use crate::store::{Answer, Promise, Slot, opaque_debug};
 use crate::value::Vacant;
 
@@ -25,7 +27,7 @@ pub fn spawn(site: &'static ThreadSite, thread: impl Future<Output = ()> + Send 
 }
 
 fn spawn_boxed(site: &'static ThreadSite, body: Body) {
-    start(Child { site, is_branch: false, is_local: false }, body, |body, _| Some(body));
+    start(Child { site, start: Start::Spawned, is_local: false }, body, |body, _| Some(body));
 }
 
 /// Starts a branch of the current thread, which must be the one to await it.
@@ -40,12 +42,38 @@ pub fn fork<T: Send + 'static>(
 /// A branch that ends in its first turn needs no store for its value.
 fn fork_boxed<T: Send + 'static>(site: &'static ThreadSite, code: Valued<T>) -> Joined<T> {
     let mut later = Answer::vacant();
-    let value = start(Child { site, is_branch: true, is_local: false }, code, |code, _| {
+    let value = start(Child { site, start: Start::Branch, is_local: false }, code, |code, _| {
         let (promise, answer) = Slot::ends();
         later = answer;
         Some(Box::into_pin(recycle::boxed(keeping(promise, code))))
     });
     Joined { value, later }
+}
+
+/// Where a thread starts that is not simply its parent's: first in a new scope, or as an actor.
+#[derive(Debug)]
+pub struct Parent(pub(crate) Start);
+
+/// Starts a child of the current thread under `parent`.
+#[inline]
+pub fn spawn_under(parent: Parent, site: &'static ThreadSite, thread: impl Future<Output = ()> + Send + 'static) {
+    spawn_boxed_under(parent, site, Box::into_pin(recycle::boxed(thread)));
+}
+
+fn spawn_boxed_under(parent: Parent, site: &'static ThreadSite, body: Body) {
+    start(Child { site, start: parent.0, is_local: false }, body, |body, _| Some(body));
+}
+
+/// The same for a thread with a value. Only the scope that gave `parent` can await it.
+pub fn fork_under<T: Send + 'static>(
+    parent: Parent,
+    site: &'static ThreadSite,
+    thread: impl Future<Output = T> + Send + 'static,
+) -> Joined<T> {
+    let (promise, later) = Slot::ends();
+    let code: Valued<T> = Box::into_pin(recycle::boxed(thread));
+    spawn_under(parent, site, keeping(promise, code));
+    Joined { value: None, later }
 }
 
 /// A thread that keeps `promise` with the value of `code`.
@@ -69,7 +97,14 @@ pub struct Joined<T> {
     pub(crate) later: Answer<T>,
 }
 
-opaque_debug!(Joined);
+opaque_debug!(Joined, Gathering);
+
+impl<T> Joined<T> {
+    /// The value, if its thread has given it.
+    pub(crate) fn take(&mut self) -> Option<T> {
+        self.value.take().or_else(|| self.later.take())
+    }
+}
 
 // The value is never pinned.
 impl<T> Unpin for Joined<T> {}
@@ -100,6 +135,59 @@ pub async fn join_all<T>(threads: Vec<Joined<T>>) -> Vec<T> {
         checkpoint().await;
     }
     values
+}
+
+/// Collects the values of branches in order, and keeps no store for one that has ended before all its elders.
+pub struct Gathering<T> {
+    values: Vec<T>,
+    open: VecDeque<Joined<T>>,
+}
+
+impl<T> Default for Gathering<T> {
+    fn default() -> Self {
+        Self { values: Vec::new(), open: VecDeque::new() }
+    }
+}
+
+impl<T> Gathering<T> {
+    /// Adds the youngest branch.
+    pub fn push(&mut self, branch: Joined<T>) {
+        self.open.push_back(branch);
+        while let Some(value) = self.open.front_mut().and_then(Joined::take) {
+            self.open.pop_front();
+            self.values.push(value);
+        }
+    }
+
+    /// Waits for all the branches of the current thread.
+    pub async fn finish(mut self) -> Vec<T> {
+        // A branch gives its value just before it ends, so some that are no longer open may still be counted.
+        operation(|_| if have_branches_ended() { Poll::Ready(()) } else { Poll::Pending }).await;
+        while let Some(branch) = self.open.pop_front() {
+            self.values.push(branch.await);
+            checkpoint().await;
+        }
+        self.values
+    }
+}
+
+/// Waits until fewer than `limit` branches of the current thread are unfinished. A limit of zero counts as one.
+pub fn free_place(limit: usize) -> impl Future<Output = ()> {
+    let limit = u32::try_from(limit).unwrap_or(u32::MAX).max(1);
+    operation(move |context| {
+        ready!(context.checkpoint());
+        let has_place = context.record(|state, thread| state.has_free_place(thread, limit));
+        if has_place { Poll::Ready(()) } else { context.wait(Wait::Place(limit)) }
+    })
+}
+
+/// Gives back a future that the current thread is about to await at `site`. A debug build notes the place.
+#[inline(always)]
+pub fn awaited<F>(future: F, site: &'static Site) -> F {
+    if cfg!(debug_assertions) && Domain::current().is_some() {
+        context::with(|context| context.record(|state, thread| state.note_await(thread, site)));
+    }
+    future
 }
 
 /// Lets other threads and tasks run, if it is time to. A loop that only starts threads has nothing else that would.

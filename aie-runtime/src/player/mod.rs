@@ -7,9 +7,11 @@ mod driver;
 mod helper;
 mod pace;
 mod start;
+mod steps;
 mod stop;
 mod turn;
 mod waker;
+mod watchdog;
 
 pub(crate) use driver::{Driver, Options};
 pub(crate) use start::{Child, start};

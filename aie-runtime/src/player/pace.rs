@@ -29,8 +29,10 @@ struct Movement {
 }
 
 impl Pace {
-    pub(super) fn new(is_blocking: bool) -> Self {
-        Self { is_blocking, movement: None, overslept: Duration::ZERO, sleep: None }
+    /// In real time, the clock makes one move, which starts at the `epoch` and never ends.
+    pub(super) fn new(is_blocking: bool, epoch: Option<Instant>) -> Self {
+        let movement = epoch.map(|started| Movement { started, from: Duration::ZERO, head_start: Duration::ZERO });
+        Self { is_blocking, movement, overslept: Duration::ZERO, sleep: None }
     }
 
     fn now(&self) -> Instant {
@@ -79,6 +81,9 @@ impl Pace {
         }
         self.sleep.take_if(|(target, sleep)| *target != deadline || sleep.is_elapsed());
         let remaining = self.remaining(deadline);
+        if remaining.is_zero() {
+            return Poll::Ready(());
+        }
         let start = || (deadline, Box::pin(tokio::time::sleep(remaining)));
         self.sleep.get_or_insert_with(start).1.as_mut().poll(task)
     }

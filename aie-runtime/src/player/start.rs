@@ -1,6 +1,7 @@
 //! Starts threads: at once, on the parent's stack, where that is the cheapest, and else by a queue.
 
 use std::pin::Pin;
+use std::sync::atomic::Ordering::Relaxed;
 use std::task::Poll;
 
 use super::turn::settle;
@@ -11,7 +12,7 @@ use crate::raw::sync::Instant;
 use crate::raw::waker::lend;
 use crate::raw::{recycle, stack_position};
 use crate::site::ThreadSite;
-use crate::state::{Body, Wait};
+use crate::state::{Body, Start, Wait};
 use crate::unwind::{self, Payload};
 use crate::weight::{FUEL_FOR_A_START, Gain};
 
@@ -21,8 +22,7 @@ const CHILDREN_PER_SAMPLE: u32 = 8;
 #[derive(Clone, Copy)]
 pub(crate) struct Child {
     pub(crate) site: &'static ThreadSite,
-    /// Its parent will join it.
-    pub(crate) is_branch: bool,
+    pub(crate) start: Start,
     /// It stays with the driver, and its parent expects to go on first.
     pub(crate) is_local: bool,
 }
@@ -39,15 +39,19 @@ pub(crate) fn start<F: ?Sized + Future>(
     context::with(
         #[inline(always)]
         |context| {
-            let sample = if is_cheap_to_start(context, child) {
-                None
-            } else if let Some(id) = add_unless_it_starts_at_once(context, child) {
-                queue(context, id, keep(code, id));
-                return None;
-            } else {
-                context.turn.children.get().is_multiple_of(CHILDREN_PER_SAMPLE).then(Instant::now)
-            };
-            let value = play_first_turn(context, child, code, keep);
+            let is_cheap = is_cheap_to_start(context, child);
+            let (mut parent, mut sample) = (None, None);
+            if !is_cheap || needs_an_entry(context, child) {
+                let (id, at_once) = add(context, child, is_cheap);
+                if !at_once {
+                    queue(context, id, keep(code, id));
+                    return None;
+                }
+                parent = Some(context.turn.running.thread.replace(id));
+                sample =
+                    (!is_cheap && context.turn.children.get().is_multiple_of(CHILDREN_PER_SAMPLE)).then(Instant::now);
+            }
+            let value = play_first_turn(context, child, parent, code, keep);
             if let Some(started) = sample {
                 child.site.weight.record(Gain::of(Instant::now() - started, 0));
             }
@@ -66,20 +70,27 @@ fn is_cheap_to_start(context: &Context, child: Child) -> bool {
         && (context.spend(FUEL_FOR_A_START) || context.refuel())
 }
 
+/// Whether the child must be in the table even if it ends in its first turn.
+#[inline(always)]
+fn needs_an_entry(context: &Context, child: Child) -> bool {
+    matches!(child.start, Start::Scope(_) | Start::Actor(_))
+        || context.with_scheduler(|scheduler| scheduler.lists_children.load(Relaxed))
+}
+
+/// Gives the child its entry, and says whether its parent should play its first turn.
 #[inline(never)]
-fn add_unless_it_starts_at_once(context: &Context, child: Child) -> Option<ThreadId> {
+fn add(context: &Context, child: Child, is_cheap: bool) -> (ThreadId, bool) {
     let turn = &context.turn;
-    turn.fuel.set(turn.fuel.get().max(0) - 1);
-    turn.children.set(turn.children.get().saturating_add(1));
+    if !is_cheap {
+        turn.fuel.set(turn.fuel.get().max(0) - 1);
+        turn.children.set(turn.children.get().saturating_add(1));
+    }
     // What the hook has left in the context is the parent's.
     let may_nest = stack_position() > turn.stack_limit.get() && !context.is_troubled();
     context.record(|state, parent| {
-        if may_nest && state.should_start_at_once(child.site) {
-            return None;
-        }
         let id = state.add_child(parent);
-        state.describe(id, child.site, child.is_branch);
-        Some(id)
+        state.describe(id, child.site, child.start);
+        (id, is_cheap || (may_nest && state.should_start_at_once(child.site)))
     })
 }
 
@@ -88,16 +99,18 @@ fn queue(context: &Context, id: ThreadId, body: Option<Body>) {
     context.update(|state| state.enqueue_new(id, body, context.turn.is_heavy.get()));
 }
 
+/// With a `parent`, the child has its entry, and is the running thread already.
 #[inline(always)]
 fn play_first_turn<F: ?Sized + Future>(
     context: &Context,
     child: Child,
+    parent: Option<ThreadId>,
     code: Pin<Box<F>>,
     keep: impl FnOnce(Pin<Box<F>>, ThreadId) -> Option<Body>,
 ) -> Option<F::Output> {
     let turn = &context.turn;
     let handler = turn.running.handler.take();
-    turn.unlisted.set(turn.unlisted.get() + 1);
+    turn.unlisted.set(turn.unlisted.get() + u32::from(parent.is_none()));
     let (mut code, mut value) = (Some(code), None);
     let polled = unwind::catch(|| {
         let Some(future) = &mut code else { return Poll::Pending };
@@ -114,7 +127,7 @@ fn play_first_turn<F: ?Sized + Future>(
         turn.unlisted.set(turn.unlisted.get() - 1);
     } else {
         let mut keep = Some(keep);
-        end_first_turn(context, child, polled, &mut |id| match id {
+        end_first_turn(context, child, parent, polled, &mut |id| match id {
             Some(id) => keep.take()?(code.take()?, id),
             None => {
                 (code, value) = (None, None);
@@ -131,10 +144,12 @@ fn play_first_turn<F: ?Sized + Future>(
 fn end_first_turn(
     context: &Context,
     child: Child,
+    parent: Option<ThreadId>,
     polled: Result<Poll<()>, Payload>,
     take_code: &mut dyn FnMut(Option<ThreadId>) -> Option<Body>,
 ) {
-    let (id, parent) = context.record(|state, id| (id, state.describe(id, child.site, child.is_branch)));
+    let (id, parent) =
+        context.record(|state, id| (id, parent.unwrap_or_else(|| state.describe(id, child.site, child.start))));
     context.with_scheduler(|scheduler| {
         let polled = match polled {
             Ok(polled) if !context.is_troubled() => Some(polled),

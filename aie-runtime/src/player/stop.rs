@@ -3,12 +3,12 @@
 use std::sync::Weak;
 
 use super::turn::{Residents, discard};
-use crate::context::Context;
+use crate::context::{Context, Fate};
 use crate::error::Error;
 use crate::raw::sync::lock;
 use crate::scheduler::{Clear, Scheduler};
 use crate::site::Site;
-use crate::state::Victim;
+use crate::state::{State, Victim};
 use crate::{panic, unwind};
 
 pub(super) struct Sweeper<'a> {
@@ -28,18 +28,37 @@ impl Sweeper<'_> {
         victim.map(|victim| self.drop_thread(victim)).is_some()
     }
 
-    pub(super) fn drop_thread(&mut self, Victim { id, body, start, handler }: Victim) {
+    pub(super) fn drop_thread(&mut self, Victim { id, body, start, handler, .. }: Victim) {
         self.context.turn.running.handler.set(handler);
-        let start = start.unwrap_or(self.scheduler.site);
+        let start = start.unwrap_or(self.scheduler.remote.site);
         note_panic(self.context, self.panic, start, || discard(id, body, self.residents));
         self.context.turn.running.handler.set(None);
+    }
+
+    /// Cancels the scopes that have been asked to, in a program that is frozen.
+    pub(super) fn drop_cancelled(&mut self) {
+        let Self { scheduler, context, .. } = *self;
+        while scheduler.open().has_cancellations() {
+            let victims = scheduler.update(State::take_cancelled);
+            let is_last_round = victims.is_empty();
+            for victim in victims {
+                context.with_fate(victim.fate, || self.drop_thread(victim));
+            }
+            let errors = scheduler.update(State::end_cancelled);
+            context
+                .with_fate(Fate::Released, || note_panic(context, self.panic, scheduler.remote.site, || drop(errors)));
+            // A destructor may ask for more, but a thread that is in a turn must be left for later.
+            if is_last_round && scheduler.epoch.is_some() {
+                return;
+            }
+        }
     }
 
     /// Empties the stores that may keep themselves alive.
     pub(super) fn clear_stores(&mut self) {
         let Self { scheduler, context, residents, panic } = self;
         let mut clear = |store: Weak<dyn Clear + '_>| {
-            note_panic(context, panic, scheduler.site, || store.upgrade().map_or((), |store| store.clear()));
+            note_panic(context, panic, scheduler.remote.site, || store.upgrade().map_or((), |store| store.clear()));
         };
         // A helper that is still in a turn may fill one again, so the list is kept.
         let stores = lock(&scheduler.reclaimed).clone();

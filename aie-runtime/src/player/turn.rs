@@ -4,8 +4,7 @@ use std::sync::Weak;
 use std::task::{self, Poll};
 
 use super::waker::TurnWaker;
-use crate::context::{Context, Fate};
-use crate::error::Error;
+use crate::context::Context;
 use crate::id::ThreadId;
 use crate::panic;
 use crate::raw::waker::lend;
@@ -174,42 +173,30 @@ pub(super) fn settle(
     let (id, trouble) = (context.turn.running.thread.get(), *context.turn.trouble.take().unwrap_or_default());
     let mut state = scheduler.open();
     let (start, latest) = (state.start_of(id), trouble.panic.or_else(|| state.caught_panic(id).take()));
-    let error = match (polled, trouble.failure) {
-        (Ok(polled), None) => {
-            *state.caught_panic(id) = latest;
-            return Some(polled);
-        }
-        (Ok(_), Some(failure)) => {
-            drop(state);
-            failure
-        }
-        (Err(payload), failure) => {
-            drop(state);
-            let panic = panic::error(context, payload, latest, start.unwrap_or(scheduler.site));
-            failure.unwrap_or(panic)
-        }
-    };
+    if let (Ok(polled), None) = (&polled, &trouble.failure) {
+        *state.caught_panic(id) = latest;
+        return Some(*polled);
+    }
+    scheduler.real_time().into_iter().for_each(|now| state.set_clock(now));
+    let (fate, occasion, stops) = (state.fate_of_failure(id), state.occasion(id), state.would_stop(id));
+    drop(state);
+    let panic =
+        polled.err().map(|payload| panic::error(context, payload, latest, start.unwrap_or(scheduler.remote.site)));
+    let mut error = trouble.failure.or(panic)?;
+    error.note_occasion(occasion);
+    let shown = scheduler.is_traced.then(|| unwind::text_of(|| error.to_string()));
     // The thread counts as running until its values are gone, since dropping them can wake
     // others. It has its error already, so a further panic adds nothing.
-    context.with_fate(Fate::Failed, || {
+    context.with_fate(fate, || {
         unwind::ignore(discard);
-        if scheduler.open().is_divergent() {
-            refuse_calls(scheduler, &error);
-        }
+        let error = if stops { scheduler.remote.refuse_with(error) } else { error };
         let outranked = scheduler.update(|state| {
             state.apply_wake(&context.turn.running);
-            state.fail(id, error)
+            state.fail(id, error, shown)
         });
         unwind::ignore(|| drop(outranked));
     });
     context.turn.trouble.take();
     context.turn.fate.take();
     None
-}
-
-/// Gives `error` to Rust's callers, from now on. It must precede dropping any of their threads.
-pub(super) fn refuse_calls(scheduler: &Scheduler, error: &Error) {
-    for call in scheduler.remote.refuse(error) {
-        unwind::ignore(|| drop(call));
-    }
 }

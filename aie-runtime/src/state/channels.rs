@@ -3,10 +3,12 @@
 
 use std::collections::VecDeque;
 use std::ops::{Index, IndexMut};
+use std::sync::Arc;
 
 use crate::id::{ChannelId, HoldId, ThreadId};
 use crate::site::Site;
 use crate::slab::Slab;
+use crate::trace::Who;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
@@ -32,6 +34,27 @@ pub(super) struct Header {
     pub(super) waiting_reader: Option<ThreadId>,
     pub(super) waiting_writer: Option<ThreadId>,
     pub(super) followers: Option<Box<Followers>>,
+    pub(super) ledger: Option<Box<Ledger>>,
+    /// Rust has made a stream of its reader.
+    pub(super) is_streamed: bool,
+}
+
+/// What is noted of each message to a mailbox that is bounded, reordered, traced or supervised.
+#[derive(Default)]
+pub(super) struct Ledger {
+    /// Each poster must ask for a place.
+    pub(super) has_line: bool,
+    /// The places that have been given, less the messages that have been taken.
+    pub(super) length: usize,
+    /// The posters that wait for a place, each with the first round of `reorder` in which it may get one. They are in
+    /// thread order, unless the mailbox takes posts as they arrive.
+    pub(super) line: VecDeque<(ThreadId, u64)>,
+    /// It is among those that step 1 looks at.
+    pub(super) is_listed: bool,
+    pub(super) taken: u64,
+    /// Who waits for the handling of a message, with what `taken` is during that.
+    pub(super) callers: VecDeque<(u64, ThreadId)>,
+    pub(super) who: Option<Arc<Who>>,
 }
 
 /// The posters that wait for the reader to take their messages.
@@ -61,6 +84,19 @@ impl Header {
     pub(super) fn has_unheld_writers(&self) -> bool {
         self.held != self.writers
     }
+
+    /// Whether only Rust can give a writer room, so that its wait is like an `.await`.
+    pub(super) fn waits_for_rust(&self) -> bool {
+        self.is_streamed && self.ledger.as_ref().is_none_or(|ledger| ledger.length > 0)
+    }
+
+    pub(super) fn ledger(&mut self) -> &mut Ledger {
+        self.ledger.get_or_insert_default()
+    }
+
+    pub(super) fn line(&self) -> impl Iterator<Item = ThreadId> {
+        self.ledger.iter().flat_map(|ledger| &ledger.line).map(|&(poster, _)| poster)
+    }
 }
 
 impl Channels {
@@ -78,6 +114,8 @@ impl Channels {
             waiting_reader: None,
             waiting_writer: None,
             followers: None,
+            ledger: None,
+            is_streamed: false,
         }))
     }
 

@@ -1,5 +1,8 @@
 //! The count of helper tasks, and the calls for more that are waiting to be made.
 
+use std::sync::Arc;
+
+use crate::outlet::Outlet;
 use crate::weight::HEAVY;
 
 pub(super) struct Crew {
@@ -19,6 +22,7 @@ pub(super) struct Crew {
 pub(crate) struct Summons {
     pub(crate) helpers: usize,
     pub(crate) driver: bool,
+    pub(crate) outlets: Vec<Arc<Outlet>>,
 }
 
 impl Crew {
@@ -55,6 +59,10 @@ impl Crew {
 
     pub(super) fn summon_driver(&mut self) {
         self.summons.get_or_insert_default().driver = true;
+    }
+
+    pub(super) fn summon_rust(&mut self, outlet: Arc<Outlet>) {
+        self.summons.get_or_insert_default().outlets.push(outlet);
     }
 
     #[inline(always)]

@@ -74,8 +74,19 @@ impl State {
             return Err(Overflow { stream: header.site });
         }
         header.capacity = (header.capacity * 2).min(MAX_CAPACITY);
-        self.wake(writer, false);
+        if header.kind == Kind::Stream {
+            self.wake(writer, false);
+        } else {
+            self.touch_line(channel);
+            self.review_line(channel);
+        }
         Ok(())
+    }
+
+    /// Whether the stream that step 7 would double has a reader that nobody holds, so that Rust may have it.
+    pub(crate) fn may_grow_towards_rust(&self) -> bool {
+        let channel = self.waits.writers.first_key_value().and_then(|(_, &writer)| self.full_channel(writer));
+        channel.is_some_and(|channel| self.channels[channel].reader.is_none())
     }
 
     fn full_channel(&self, id: ThreadId) -> Option<ChannelId> {
@@ -103,8 +114,9 @@ impl State {
                 header if header.kind == Kind::Stream => self.channels.holders(channel).next(),
                 _ => return Edge::Senders(channel),
             },
-            Wait::Join => return Edge::Branches,
-            Wait::Rust | Wait::Yield | Wait::Post | Wait::Instant | Wait::Clock | Wait::Closed => None,
+            Wait::Join | Wait::Scope(_) => return Edge::Branches,
+            Wait::Place(_) => return Edge::AnyBranch,
+            Wait::Restart | Wait::Rust | Wait::Yield | Wait::Post | Wait::Instant | Wait::Clock | Wait::Closed => None,
         };
         holder.filter(|&holder| self.threads.live(holder).is_some()).map_or(Edge::None, Edge::One)
     }
@@ -112,14 +124,22 @@ impl State {
     /// The threads that must all move before one with this edge can.
     pub(super) fn all_awaited(&self, id: ThreadId, edge: Edge) -> Vec<ThreadId> {
         match edge {
-            Edge::None | Edge::Senders(_) => Vec::new(),
+            Edge::None | Edge::Senders(_) | Edge::AnyBranch => Vec::new(),
             Edge::One(holder) => vec![holder],
-            Edge::Branches => {
-                let before = self.order.before(id).map(|index| self.threads.at(index));
-                let branches = before.filter(|thread| thread.joiner == Some(id)).map(|thread| thread.id);
-                branches.take(self.threads[id].branches as usize).collect()
-            }
+            Edge::Branches => match self.threads[id].wait {
+                // An inner scope with an owner is reached through that.
+                Wait::Scope(scope) => {
+                    self.scopes.threads_in(&self.scopes.inside(vec![scope], |it| self.scopes[it].owner.is_none()))
+                }
+                _ => self.branches(id),
+            },
         }
+    }
+
+    pub(super) fn branches(&self, id: ThreadId) -> Vec<ThreadId> {
+        let before = self.order.before(id).map(|index| self.threads.at(index));
+        let branches = before.filter(|thread| thread.joiner == Some(id) && thread.status() != Status::Ended);
+        branches.map(|thread| thread.id).take(self.threads[id].branches as usize).collect()
     }
 
     pub(super) fn examine(&mut self, id: ThreadId) {
@@ -148,7 +168,7 @@ impl State {
             }
             self.waits.file(id, self.rank(id));
             self.examine(id);
-            if self.is_divergent {
+            if self.watches_roots {
                 self.waits.unjudged.push(id);
             }
         }
@@ -163,7 +183,8 @@ impl State {
     /// Whether a few waits lead from `writer` to a `join` that it is part of. That spares a search of all the branches.
     fn leads_to_own_join(&self, writer: ThreadId) -> bool {
         const REACH: usize = 8;
-        let joiner = |&id: &ThreadId| self.threads[id].joiner.filter(|&joiner| self.edge(joiner) == Edge::Branches);
+        let is_at_join = |id| self.edge(id) == Edge::Branches && matches!(self.threads[id].wait, Wait::Join);
+        let joiner = |&id: &ThreadId| self.threads[id].joiner.filter(|&joiner| is_at_join(joiner));
         let holder = |&id: &ThreadId| if let Edge::One(holder) = self.edge(id) { Some(holder) } else { None };
         let waiting = || std::iter::successors(Some(writer), joiner).take(REACH);
         std::iter::successors(holder(&writer), holder).take(REACH).any(|reached| waiting().any(|id| id == reached))

@@ -1,7 +1,11 @@
 //! What the ends of a channel ask of the scheduler: to be counted, to be held, to wait and to wake.
 
+use std::sync::Arc;
+
+use super::scopes::KeptEnd;
 use super::{Kind, State};
-use crate::id::{ChannelId, HoldId, ThreadId};
+use crate::id::{ChannelId, Fate, HoldId, ThreadId};
+use crate::outlet::Outlet;
 use crate::site::Site;
 
 /// The answer to a writer whose store had no room at hand.
@@ -14,8 +18,8 @@ pub(crate) enum Room {
 }
 
 impl State {
-    pub(crate) fn open_channel(&mut self, kind: Kind, capacity: usize, site: &'static Site) -> ChannelId {
-        self.channels.open(kind, capacity, site)
+    pub(crate) fn open_stream(&mut self, capacity: usize, site: &'static Site) -> ChannelId {
+        self.channels.open(Kind::Stream, capacity, site)
     }
 
     #[inline(always)]
@@ -25,20 +29,18 @@ impl State {
 
     /// An end that has failed stays counted, so the channel never closes.
     #[inline(always)]
-    pub(crate) fn release_writer(
-        &mut self,
-        channel: ChannelId,
-        hold: Option<HoldId>,
-        has_failed: bool,
-        by_heavy: bool,
-    ) {
+    pub(crate) fn release_writer(&mut self, channel: ChannelId, hold: Option<HoldId>, fate: Fate, by_heavy: bool) {
         if hold.is_some() {
             self.hold_writer(channel, hold, None);
         }
+        let is_released =
+            fate == Fate::Released || (fate != Fate::Failed && !self.keep(KeptEnd::Writer(channel), fate));
         let header = &mut self.channels[channel];
-        header.writers -= usize::from(!has_failed);
+        header.writers -= usize::from(is_released);
         if header.writers == 0 {
-            if let Some(reader) = header.waiting_reader.take() {
+            if header.is_streamed {
+                self.close_outlet(channel);
+            } else if let Some(reader) = header.waiting_reader.take() {
                 self.wake(reader, by_heavy);
             }
             self.channels.free_if_unused(channel);
@@ -47,14 +49,56 @@ impl State {
         }
     }
 
-    pub(crate) fn release_reader(&mut self, channel: ChannelId, by_heavy: bool) {
+    pub(crate) fn release_reader(&mut self, channel: ChannelId, fate: Fate, by_heavy: bool) {
+        if self.keep(KeptEnd::Reader(channel), fate) {
+            return;
+        }
         let header = &mut self.channels[channel];
         (header.has_reader, header.reader) = (false, None);
-        if let Some(writer) = header.waiting_writer.take() {
+        if std::mem::take(&mut header.is_streamed) {
+            self.outlets.remove(&channel);
+            self.wake_line(channel);
+        }
+        if let Some(writer) = self.channels[channel].waiting_writer.take() {
             self.wake(writer, by_heavy);
         }
+        self.review_line(channel);
         self.wake_followers(channel);
         self.channels.free_if_unused(channel);
+    }
+
+    /// From now on, Rust reads the channel, and `outlet` is told when it has a value or closes.
+    pub(crate) fn stream_to_rust(&mut self, channel: ChannelId, outlet: Arc<Outlet>) {
+        self.outlets.insert(channel, outlet);
+        self.wake_rust(channel);
+        let header = &mut self.channels[channel];
+        (header.is_streamed, header.reader) = (true, None);
+        if header.writers == 0 {
+            return self.close_outlet(channel);
+        }
+        if let Some(writer) = header.waiting_writer.take() {
+            self.wake(writer, false);
+        }
+        self.wake_line(channel);
+    }
+
+    pub(crate) fn wake_rust(&mut self, channel: ChannelId) {
+        if let Some(outlet) = self.outlets.get(&channel) {
+            self.crew.summon_rust(Arc::clone(outlet));
+        }
+    }
+
+    /// A writer that goes because the program has stopped has not finished, so Rust then hears of the program's end.
+    #[cold]
+    fn close_outlet(&mut self, channel: ChannelId) {
+        if let Some(outlet) = self.outlets.remove(&channel).filter(|_| !self.is_over) {
+            outlet.close();
+            self.crew.summon_rust(outlet);
+        }
+    }
+
+    pub(crate) fn is_streaming_to_rust(&self) -> bool {
+        !self.outlets.is_empty()
     }
 
     /// Gives a writing end, which had the record `before`, to another holder or to none.
@@ -75,21 +119,29 @@ impl State {
         let header = &mut self.channels[channel];
         header.reader = holder;
         self.threads.touch(header.waiting_writer);
+        if header.ledger.is_some() {
+            self.touch_line(channel);
+        }
     }
 
     pub(crate) fn is_closed(&self, channel: ChannelId) -> bool {
         self.channels[channel].writers == 0
     }
 
-    /// Whether the thread may add to a channel that holds `length` values.
+    /// Whether the thread may add to a channel, of whose values `length` have not been read.
+    ///
+    /// With no reader, a background thread gets as far as it would with one that reads no more, and is then cancelled.
     pub(crate) fn ask_for_room(&mut self, id: ThreadId, channel: ChannelId, length: usize) -> Room {
-        let header = &mut self.channels[channel];
-        if !header.has_reader {
-            return Room::ReaderHasGone;
-        } else if length < header.capacity {
-            return Room::UpTo(header.capacity);
+        let header = &self.channels[channel];
+        // A bounded mailbox has given the thread its place already.
+        let capacity = if header.kind == Kind::Stream { header.capacity } else { usize::MAX };
+        match (header.has_reader, self.background_of(id)) {
+            (true, _) if length < capacity => return Room::UpTo(capacity),
+            (true, _) => {}
+            (false, Some(background)) if length >= capacity => self.ask_to_cancel(background),
+            (false, _) => return Room::ReaderHasGone,
         }
-        header.waiting_writer = Some(id);
+        self.channels[channel].waiting_writer = Some(id);
         Room::Full
     }
 
@@ -101,7 +153,11 @@ impl State {
             self.wake(writer, by_heavy);
             return false;
         }
-        let Some(followers) = &mut header.followers else { return false };
+        let has_ledger = header.ledger.is_some();
+        if has_ledger {
+            self.note_taken(channel);
+        }
+        let Some(followers) = &mut self.channels[channel].followers else { return has_ledger };
         followers.taken += 1;
         let is_next = followers.waiting.front().is_some_and(|&(number, _)| number <= followers.taken);
         let follower = is_next.then(|| followers.waiting.pop_front()).flatten();
@@ -109,7 +165,7 @@ impl State {
         if let Some((_, follower)) = follower {
             self.wake(follower, by_heavy);
         }
-        is_followed
+        is_followed || has_ledger
     }
 
     /// The number of the last of the `length` messages in a mailbox, for [`follow`](Self::follow).
@@ -132,6 +188,7 @@ impl State {
         }
         if only_this_instant && !std::mem::replace(&mut followers.is_listed, true) {
             self.posts.crowded.push(channel);
+            self.posts.has_extras = true;
         }
         true
     }

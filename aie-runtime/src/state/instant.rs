@@ -1,18 +1,9 @@
-//! The end of an instant, and the clock.
-
-use std::time::Duration;
+//! The end of an instant.
 
 use super::threads::Flags;
 use super::{State, Status};
-use crate::id::ThreadId;
+use crate::id::{Fate, ThreadId};
 use crate::remote::{News, Remote};
-
-/// A thread's request to be woken at a logical time.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Alarm {
-    deadline: Duration,
-    thread: ThreadId,
-}
 
 impl State {
     /// Applies what has happened outside the program. Taking it under the lock keeps an instant from ending between.
@@ -31,9 +22,12 @@ impl State {
                 News::Woken(None) => self.wake_awaiting(),
                 News::WriterAdded(channel) => self.add_writer(channel),
                 News::WriterReleased(channel, hold, has_failed) => {
-                    self.release_writer(channel, hold, has_failed, false)
+                    self.release_writer(channel, hold, if has_failed { Fate::Failed } else { Fate::Released }, false);
                 }
-                News::ReaderReleased(channel) => self.release_reader(channel, false),
+                News::ReaderReleased(channel) => self.release_reader(channel, Fate::Released, false),
+                News::Streamed(channel, outlet) => self.stream_to_rust(channel, outlet),
+                News::Taken(channel) => _ = self.value_taken(channel, false),
+                News::Cancel(scope) => self.cancel(scope),
             }
         }
     }
@@ -50,7 +44,12 @@ impl State {
         self.posts.any_wait()
     }
 
-    /// Step 1. Each poster then gets a turn, in thread order, and begins it by delivering its message.
+    /// Whether only the driver can take step 1.
+    #[inline(always)]
+    pub(crate) fn is_step_for_the_driver(&self) -> bool {
+        self.posts.has_extras && (self.has_cancellations() || self.reorder.is_some())
+    }
+
     #[inline(always)]
     pub(super) fn end_instant_if_still(&mut self, remote: &Remote) {
         if self.is_still(remote) && self.has_posts() {
@@ -60,16 +59,43 @@ impl State {
 
     #[inline(never)]
     fn end_instant(&mut self) {
-        self.audit();
+        if !self.is_step_for_the_driver() {
+            self.audit();
+            self.close_books();
+            self.complete_posts();
+        }
+    }
+
+    /// Step 1, after the cancellations. Each poster then gets a turn, in thread order, and begins it by delivering.
+    #[inline(always)]
+    pub(crate) fn complete_posts(&mut self) {
         self.instant += 1;
+        if self.posts.has_extras {
+            self.complete_extras();
+        }
         self.posts.complete(&self.order);
-        if self.posts.has_wakes() {
-            for id in std::mem::take(&mut self.posts.sleepers) {
-                self.wake(id, false);
-            }
-            for channel in std::mem::take(&mut self.posts.crowded) {
-                self.wake_followers(channel);
-            }
+    }
+
+    #[inline(never)]
+    fn complete_extras(&mut self) {
+        self.posts.has_extras = self.has_cancellations();
+        self.admit_lines();
+        for id in std::mem::take(&mut self.posts.sleepers) {
+            self.wake(id, false);
+        }
+        for channel in std::mem::take(&mut self.posts.crowded) {
+            self.wake_followers(channel);
+        }
+    }
+
+    /// Puts in order what happened during the instant, in whatever order the schedule had it.
+    #[inline(always)]
+    pub(crate) fn close_books(&mut self) {
+        if !self.instances.unnumbered.is_empty() {
+            self.number_actors();
+        }
+        if self.recorder.is_some() {
+            self.publish_events();
         }
     }
 
@@ -81,7 +107,10 @@ impl State {
             && self.posts.next_due().is_none()
             && !remote.has_news()
             && !self.is_over;
-        self.instant += u64::from(is_alone);
+        if is_alone {
+            self.instant += 1;
+            self.close_books();
+        }
         is_alone
     }
 
@@ -91,48 +120,7 @@ impl State {
 
     pub(crate) fn wake_when_instant_ends(&mut self, id: ThreadId) {
         self.posts.sleepers.push(id);
-    }
-
-    pub(crate) fn clock(&self) -> Duration {
-        self.clock
-    }
-
-    /// Notes how far the clock had got on its way to a deadline.
-    pub(crate) fn interrupt_clock(&mut self, reached: Duration) {
-        self.clock = reached;
-    }
-
-    pub(crate) fn set_alarm(&mut self, thread: ThreadId, after: Duration) -> Alarm {
-        let alarm = Alarm { deadline: self.clock.saturating_add(after), thread };
-        self.alarms.insert(alarm);
-        self.threads[thread].flags.set(Flags::TIMED, true);
-        alarm
-    }
-
-    pub(crate) fn has_rung(&self, alarm: Alarm) -> bool {
-        !self.threads[alarm.thread].flags.has(Flags::TIMED)
-    }
-
-    pub(crate) fn cancel_alarm(&mut self, alarm: Alarm) {
-        if self.alarms.remove(&alarm) && self.threads.live(alarm.thread).is_some() {
-            self.threads[alarm.thread].flags.set(Flags::TIMED, false);
-        }
-    }
-
-    pub(crate) fn next_deadline(&self) -> Option<Duration> {
-        self.alarms.first().map(|alarm| alarm.deadline)
-    }
-
-    /// Step 6. Every alarm rings under one lock, so before any of the threads resumes.
-    pub(crate) fn move_clock(&mut self, deadline: Duration) {
-        self.audit();
-        self.clock = deadline;
-        while self.next_deadline() == Some(deadline)
-            && let Some(alarm) = self.alarms.pop_first()
-        {
-            self.threads[alarm.thread].flags.set(Flags::TIMED, false);
-            self.wake(alarm.thread, false);
-        }
+        self.posts.has_extras = true;
     }
 
     pub(crate) fn has_calls_from_rust(&self) -> bool {
@@ -142,7 +130,7 @@ impl State {
     /// In a debug build, asserts what must hold when no thread can move. Large programs are checked less often.
     #[inline(always)]
     pub(super) fn audit(&mut self) {
-        if !cfg!(debug_assertions) {
+        if !cfg!(debug_assertions) || self.is_real_time {
             return;
         }
         if self.audit_in > 0 {

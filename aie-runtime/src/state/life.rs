@@ -3,8 +3,21 @@
 use super::threads::Flags;
 use super::{Body, LIGHT_ORIGIN, PanicRecord, Running, State, Status, Wait};
 use crate::error::Error;
-use crate::id::ThreadId;
+use crate::id::{ChannelId, Fate, ScopeId, ThreadId};
 use crate::site::{Site, ThreadSite};
+use crate::trace::Happening;
+
+/// What a new thread is to its parent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Start {
+    Spawned,
+    /// The parent will join it.
+    Branch,
+    /// The first thread of this scope.
+    Scope(ScopeId),
+    /// The actor with this mailbox, which belongs to no scope.
+    Actor(ChannelId),
+}
 
 /// A thread that has been taken out of the program, for its code to be dropped.
 pub(crate) struct Victim {
@@ -12,6 +25,8 @@ pub(crate) struct Victim {
     pub(crate) body: Option<Body>,
     pub(crate) start: Option<&'static Site>,
     pub(crate) handler: Option<&'static Site>,
+    /// That of its ends, if it is cancelled.
+    pub(crate) fate: Fate,
 }
 
 impl State {
@@ -21,28 +36,41 @@ impl State {
     pub(crate) fn add_child(&mut self, parent: ThreadId) -> ThreadId {
         let id = self.threads.add(&LIGHT_ORIGIN);
         self.threads[id].joiner = Some(parent);
-        let elders = &mut self.threads[parent].children;
-        self.order.insert_before(parent, *elders, id);
-        *elders = elders.saturating_add(1);
+        let parent_entry = &mut self.threads[parent];
+        let (elders, scope) = (parent_entry.children, parent_entry.scope);
+        parent_entry.children = elders.saturating_add(1);
+        self.order.insert_before(parent, elders, id);
+        if scope.is_some() {
+            self.move_to_scope(id, scope);
+        }
         id
     }
 
-    /// Says where a new thread was started, and whether its parent will join it. Gives the parent.
-    pub(crate) fn describe(&mut self, id: ThreadId, origin: &'static ThreadSite, is_branch: bool) -> ThreadId {
-        let thread = &mut self.threads[id];
+    /// Says where and how a new thread was started. Gives its parent.
+    pub(crate) fn describe(&mut self, id: ThreadId, origin: &'static ThreadSite, start: Start) -> ThreadId {
+        let (thread, is_branch) = (&mut self.threads[id], start == Start::Branch);
         let parent = thread.joiner.expect("a new thread knows its parent");
         (thread.origin, thread.joiner) = (origin, is_branch.then_some(parent));
+        if thread.scope.is_some() || matches!(start, Start::Scope(_)) {
+            self.place_in_scope(id, parent, start);
+        }
         self.threads[parent].branches += u32::from(is_branch);
+        if let Start::Actor(_) = start {
+            self.instances.unnumbered.push(id);
+        }
+        if self.recorder.is_some() {
+            self.record_start(id, parent, start);
+        }
         parent
     }
 
     /// Lets in one call from Rust.
     pub(crate) fn admit(&mut self, call: Body) {
         let id = self.add_child(ThreadId::FIRST);
-        self.describe(id, &LIGHT_ORIGIN, false);
         let thread = &mut self.threads[id];
         thread.body = Some(call);
         thread.flags.set(Flags::CALL_FROM_RUST, true);
+        self.describe(id, &LIGHT_ORIGIN, Start::Spawned);
         self.calls_from_rust += 1;
         self.enqueue(id, false);
         self.watch_root(id);
@@ -53,6 +81,13 @@ impl State {
         let thread = &mut self.threads[id];
         thread.wait = Wait::Join;
         thread.branches == 0
+    }
+
+    /// Whether fewer than `limit` of them are left. If not, the one that makes it so will wake the thread.
+    pub(crate) fn has_free_place(&mut self, id: ThreadId, limit: u32) -> bool {
+        let thread = &mut self.threads[id];
+        thread.wait = if thread.branches < limit { Wait::Rust } else { Wait::Place(limit) };
+        thread.branches < limit
     }
 
     /// Puts back a thread whose turn has ended in a wait.
@@ -86,6 +121,10 @@ impl State {
     fn suspend_with_care(&mut self, id: ThreadId) {
         let mut entry = self.threads.entry(id);
         match (entry.thread.wait, entry.thread.status()) {
+            _ if entry.thread.flags.has(Flags::CANCELLED) => {
+                entry.set_status(Status::Cancelled);
+                self.crew.summon_driver();
+            }
             (Wait::Post, _) => {
                 entry.set_status(Status::Posting);
                 self.posts.add(id, &self.order);
@@ -93,6 +132,7 @@ impl State {
             // A reader gets here if its channel has closed.
             (Wait::Yield | Wait::Read(_) | Wait::Idle(_), _) | (_, Status::Rewoken) => self.enqueue(id, false),
             (Wait::Rust, _) => entry.set_status(Status::Awaiting),
+            (Wait::Room(channel), _) if self.channels[channel].waits_for_rust() => entry.set_status(Status::Awaiting),
             (Wait::Room(_), _) => {
                 entry.set_status(Status::Blocked);
                 self.threads.note_change(id);
@@ -106,7 +146,7 @@ impl State {
         match self.threads.live(id).map(|thread| thread.status()) {
             Some(Status::Blocked | Status::Awaiting) => self.enqueue(id, by_heavy),
             Some(Status::Running) => self.threads.entry(id).set_status(Status::Rewoken),
-            Some(Status::Queued | Status::Rewoken | Status::Posting | Status::Ended) | None => {}
+            Some(Status::Queued | Status::Rewoken | Status::Cancelled | Status::Posting | Status::Ended) | None => {}
         }
     }
 
@@ -129,48 +169,89 @@ impl State {
         if let Some(joiner) = self.threads[id].joiner.filter(|&joiner| self.threads.live(joiner).is_some()) {
             let parent = &mut self.threads[joiner];
             parent.branches -= 1;
-            if parent.branches == 0 && matches!(parent.wait, Wait::Join) {
+            let is_awaited = match parent.wait {
+                Wait::Place(limit) => parent.branches < limit,
+                wait => parent.branches == 0 && matches!(wait, Wait::Join),
+            };
+            if is_awaited {
                 self.wake(joiner, by_heavy);
             }
+        }
+        if self.recorder.is_some() {
+            self.record_end(id);
         }
         self.retire(id);
         self.release(id);
     }
 
+    /// Whether a failure of this thread would stop the program.
+    pub(crate) fn would_stop(&self, id: ThreadId) -> bool {
+        self.stops_at_failure && self.catcher_of(id).is_none()
+    }
+
     /// Like [`finish`](Self::finish), but its `join` never ends. Gives back the error that will not be reported, if any.
-    pub(crate) fn fail(&mut self, id: ThreadId, error: Error) -> Option<Error> {
+    pub(crate) fn fail(&mut self, id: ThreadId, error: Error, shown: Option<String>) -> Option<Error> {
+        if let Some(text) = shown {
+            self.record(id, Happening::Failure(text), None);
+        }
+        let catcher = self.catcher_of(id);
+        if let Some(scope) = self.threads[id].scope {
+            self.scopes[scope].has_failed = true;
+        }
         self.retire(id);
         if self.is_over {
             self.release(id);
             return Some(error);
         }
-        self.failed_in.get_or_insert(self.instant);
-        if self.is_divergent {
-            self.is_over = true;
-            self.crew.summon_driver();
+        match catcher {
+            Some(scope) => self.ask_to_cancel(scope),
+            None => self.note_uncaught_failure(),
         }
-        let (loser, error) = match &self.failure {
+        let first = catcher.map_or(&mut self.failure, |scope| &mut self.scopes[scope].failure);
+        let (loser, error) = match first {
             Some((first, _)) if self.order.label(*first) < self.order.label(id) => (id, error),
-            _ => self.failure.replace((id, error))?,
+            _ => first.replace((id, error))?,
         };
         self.release(loser);
         Some(error)
     }
 
+    fn note_uncaught_failure(&mut self) {
+        if self.failed_in.is_none() {
+            self.failed_in = Some(self.instant);
+            self.scopes.backgrounds.clone().into_iter().for_each(|scope| self.ask_to_cancel(scope));
+        }
+        if self.stops_at_failure {
+            self.is_over = true;
+            self.crew.summon_driver();
+        }
+    }
+
     fn retire(&mut self, id: ThreadId) {
         self.calls_from_rust -= usize::from(self.threads[id].flags.has(Flags::CALL_FROM_RUST));
         self.threads.entry(id).set_status(Status::Ended);
+        if self.threads[id].scope.is_some() {
+            self.move_to_scope(id, None);
+        }
     }
 
-    fn release(&mut self, id: ThreadId) {
-        if id != ThreadId::FIRST {
+    /// In a traced program, an ended thread keeps its place in thread order until its events have been sorted.
+    pub(super) fn release(&mut self, id: ThreadId) {
+        if let Some(recorder) = &mut self.recorder {
+            recorder.ended.push(id);
+        } else if id != ThreadId::FIRST {
             self.order.remove(id);
             self.threads.release(id);
         }
     }
 
-    pub(crate) fn failure(&self) -> Option<&Error> {
-        self.failure.as_ref().map(|(_, error)| error)
+    pub(crate) fn has_failed(&self) -> bool {
+        self.failure.is_some()
+    }
+
+    /// Exchanges the error of the first failure, if there is one.
+    pub(crate) fn replace_error(&mut self, other: impl FnOnce() -> Error) -> Option<Error> {
+        self.failure.as_mut().map(|(_, error)| std::mem::replace(error, other()))
     }
 
     /// Whether a thread failed in `instant` or before.
@@ -185,7 +266,11 @@ impl State {
     }
 
     pub(crate) fn caught_panic(&mut self, id: ThreadId) -> &mut Option<PanicRecord> {
-        &mut self.threads[id].rare.get_or_insert_default().caught
+        &mut self.threads[id].rare().caught
+    }
+
+    pub(crate) fn note_await(&mut self, id: ThreadId, site: &'static Site) {
+        self.threads[id].rare().awaits_at = Some(site);
     }
 
     #[inline(always)]
@@ -193,14 +278,12 @@ impl State {
         self.is_over
     }
 
-    pub(crate) fn is_divergent(&self) -> bool {
-        self.is_divergent
-    }
-
     /// Gives no thread another turn.
     pub(crate) fn stop(&mut self) {
         self.is_over = true;
         self.crew.stop_recruiting();
+        self.close_books();
+        self.recorder = None;
     }
 
     /// Takes out the first thread in thread order that is not in a turn.
@@ -220,9 +303,11 @@ impl State {
         calls.into_iter().map(|id| self.take_out(id)).collect()
     }
 
-    fn take_out(&mut self, id: ThreadId) -> Victim {
+    pub(super) fn take_out(&mut self, id: ThreadId) -> Victim {
+        self.withdraw_post(id);
+        let fate = if self.has_failed() && self.is_background(id) { Fate::Failed } else { Fate::Released };
         let (start, thread) = (self.start_of(id), &mut self.threads[id]);
-        let victim = Victim { id, body: thread.body.take(), start, handler: thread.handler };
+        let victim = Victim { id, body: thread.body.take(), start, handler: thread.handler, fate };
         self.retire(id);
         self.release(id);
         victim

@@ -110,6 +110,13 @@ impl State {
         self.crew.summon_driver();
     }
 
+    /// Calls again for the helpers that found the program frozen.
+    pub(super) fn recruit_for_heavy(&mut self) {
+        if !self.ready.heavy.is_empty() || !self.ready.forked.is_empty() {
+            self.recruit();
+        }
+    }
+
     fn recruit(&mut self) {
         self.crew.recruit(self.ready.len());
     }
@@ -197,9 +204,12 @@ impl State {
 
     /// The next turn for a task. Once it has been played, the task must call [`account`](Self::account).
     pub(crate) fn pick(&mut self, role: Role, remote: &Remote) -> Pick {
-        let turn = if self.is_over { None } else { self.next_turn(role, remote) };
+        let turn = if self.is_over || self.is_frozen { None } else { self.next_turn(role, remote) };
         match (turn, role) {
             (Some(turn), _) => {
+                if self.recorder.is_some() {
+                    self.record_turn(turn.id, true);
+                }
                 self.crew.busy += usize::from(turn.is_helped);
                 self.posts.is_delivering |= turn.only_delivers;
                 if turn.is_heavy {
@@ -225,7 +235,8 @@ impl State {
 
     fn next_turn(&mut self, role: Role, remote: &Remote) -> Option<Turn> {
         let is_helped = matches!(role, Role::Helper { .. });
-        let may_be_untimed = matches!(role, Role::Driver { is_suspicious: false }) && !self.is_seeded;
+        let may_be_untimed =
+            matches!(role, Role::Driver { is_suspicious: false }) && !self.is_seeded && self.recorder.is_none();
         let light = (may_be_untimed && self.choose(2) != Some(0)).then(|| self.pick_light(remote)).flatten();
         let poster = if light.is_none() { self.pick_poster(is_helped, remote) } else { None };
         let (id, is_heavy) = match (light.or(poster), role) {
@@ -315,6 +326,12 @@ impl State {
     pub(crate) fn account(&mut self, turn: Turn, gain: Gain, children: u32) {
         self.ready.order_siblings(children as usize);
         self.crew.busy -= usize::from(turn.is_helped);
+        if self.recorder.is_some() {
+            self.record_turn(turn.id, false);
+        }
+        if self.is_real_time && turn.is_helped && self.needs_attention() {
+            self.crew.summon_driver();
+        }
         self.crew.heavy_turns -= usize::from(turn.is_heavy);
         if turn.only_delivers {
             self.posts.is_delivering = false;
@@ -328,7 +345,7 @@ impl State {
 
     pub(crate) fn dismiss_helper(&mut self) {
         self.crew.leave();
-        if self.threads.movable() == 0 || self.posts.next_due().is_some() {
+        if self.threads.movable() == 0 || self.posts.next_due().is_some() || self.is_real_time || self.is_frozen {
             self.crew.summon_driver();
         }
     }

@@ -16,6 +16,10 @@ pub(super) struct Posts {
     pub(super) sleepers: Vec<ThreadId>,
     /// Mailboxes whose followers it wakes.
     pub(super) crowded: Vec<ChannelId>,
+    /// Mailboxes that have both a line of posters and room.
+    pub(super) lines: Vec<ChannelId>,
+    /// Step 1 may have more to do than complete `waiting`: any of the above, or a cancellation.
+    pub(super) has_extras: bool,
 }
 
 impl Posts {
@@ -30,12 +34,11 @@ impl Posts {
     /// Whether anything waits for the end of the instant.
     #[inline(always)]
     pub(super) fn any_wait(&self) -> bool {
-        !self.waiting.is_empty() || self.has_wakes()
+        !self.waiting.is_empty() || self.has_extras
     }
 
-    #[inline(always)]
-    pub(super) fn has_wakes(&self) -> bool {
-        !self.sleepers.is_empty() || !self.crowded.is_empty()
+    pub(super) fn retain(&mut self, keep: impl Fn(ThreadId) -> bool) {
+        self.waiting.retain(|&id| keep(id));
     }
 
     /// Makes the waiting posts due. All the earlier ones must have been delivered.

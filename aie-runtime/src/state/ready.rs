@@ -32,6 +32,13 @@ impl Ready {
         self.woken.len() + self.unstarted.len() + self.heavy.len() + self.forked.len()
     }
 
+    pub(super) fn retain(&mut self, keep: impl Fn(ThreadId) -> bool) {
+        self.woken.retain(|&id| keep(id));
+        for queue in [&mut self.unstarted, &mut self.heavy, &mut self.forked] {
+            queue.retain(|&id| keep(id));
+        }
+    }
+
     pub(super) fn pop_heavy(&mut self) -> Option<ThreadId> {
         if self.forked.is_empty() {
             return self.heavy.pop_front();

@@ -1,10 +1,11 @@
 //! The table of threads, and the count of those that can move.
 
 use std::cell::Cell;
+use std::num::NonZeroU32;
 use std::ops::{Index, IndexMut};
 use std::pin::Pin;
 
-use crate::id::{ChannelId, ThreadId};
+use crate::id::{ChannelId, ScopeId, ThreadId};
 use crate::site::{Place, Site, ThreadSite};
 use crate::slab;
 
@@ -19,6 +20,8 @@ pub(crate) enum Status {
     Rewoken,
     /// Waiting for a Rust future. Like the three above, this counts as able to move.
     Awaiting,
+    /// It was cancelled in the middle of a turn, and the driver has yet to drop it. This too counts as able to move.
+    Cancelled,
     Blocked,
     /// Waiting for the turn in which it delivers its post. No wake moves it.
     Posting,
@@ -28,8 +31,8 @@ pub(crate) enum Status {
 
 impl Status {
     #[inline(always)]
-    fn can_move(self) -> bool {
-        matches!(self, Self::Queued | Self::Running | Self::Rewoken | Self::Awaiting)
+    pub(super) fn can_move(self) -> bool {
+        matches!(self, Self::Queued | Self::Running | Self::Rewoken | Self::Awaiting | Self::Cancelled)
     }
 
     pub(super) fn is_in_a_turn(self) -> bool {
@@ -59,12 +62,18 @@ pub(crate) enum Wait {
     Reply(ChannelId),
     /// As an actor, a message.
     Idle(ChannelId),
-    /// Room in a full channel.
+    /// Room in a full stream, or its turn in the line at a mailbox.
     Room(ChannelId),
     /// The reader's taking of a message that it has posted.
     Taken(ChannelId),
     /// The end of all its branches.
     Join,
+    /// Fewer than this many of its branches to be left.
+    Place(u32),
+    /// The end of a scope that it has opened.
+    Scope(ScopeId),
+    /// As the supervisor of an actor, that actor's end or failure.
+    Restart,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -79,6 +88,14 @@ impl Flags {
     pub(super) const CALL_FROM_RUST: Self = Self(4);
     /// It has set an alarm, which has not rung.
     pub(super) const TIMED: Self = Self(8);
+    /// It is in the line at a mailbox.
+    pub(super) const IN_LINE: Self = Self(16);
+    /// It has been given a place in a mailbox, and has not yet put its message there.
+    pub(super) const ADMITTED: Self = Self(32);
+    /// It or an ancestor was spawned in a scope, so no restart catches its failure.
+    pub(super) const DETACHED: Self = Self(64);
+    /// It has been cancelled, but is in a turn.
+    pub(super) const CANCELLED: Self = Self(128);
 
     #[inline(always)]
     pub(super) fn has(self, flag: Self) -> bool {
@@ -108,6 +125,10 @@ pub(super) struct Thread {
     pub(super) branches: u32,
     /// How many threads it has started, up to the largest such number.
     pub(super) children: u16,
+    /// The innermost.
+    pub(super) scope: Option<ScopeId>,
+    /// For an actor that has been numbered, one more than how many of its type were made before it.
+    pub(super) instance: Option<NonZeroU32>,
     status: Status,
     pub(super) flags: Flags,
     pub(super) rare: Option<Box<Rare>>,
@@ -118,7 +139,14 @@ pub(super) struct Thread {
 pub(super) struct Rare {
     /// The latest panic that it caught, which it may yet resume.
     pub(super) caught: Option<PanicRecord>,
+    /// Its latest call to an actor whose mailbox has a ledger.
+    pub(super) call: Option<Ticket>,
+    /// In a debug build, its latest `.await`.
+    pub(super) awaits_at: Option<&'static Site>,
 }
+
+/// A mailbox, and how many messages its reader will have taken when it has taken this one.
+pub(super) type Ticket = (ChannelId, u64);
 
 /// What the panic hook saw.
 pub(crate) struct PanicRecord {
@@ -130,6 +158,15 @@ impl Thread {
     #[inline(always)]
     pub(super) fn status(&self) -> Status {
         self.status
+    }
+
+    pub(super) fn rare(&mut self) -> &mut Rare {
+        self.rare.get_or_insert_default()
+    }
+
+    /// Whether it is an actor that only a message can give work.
+    pub(super) fn is_idle(&self) -> bool {
+        self.status == Status::Blocked && matches!(self.wait, Wait::Idle(_) | Wait::Restart)
     }
 }
 
@@ -192,7 +229,7 @@ impl Threads {
         let index = self.free.pop().unwrap_or_else(|| self.grow(origin));
         let thread = &mut self.table[index as usize];
         (thread.origin, thread.wait, thread.handler, thread.joiner) = (origin, Wait::Rust, None, None);
-        (thread.branches, thread.children) = (0, 0);
+        (thread.branches, thread.children, thread.instance) = (0, 0, None);
         thread.flags.0 &= Flags::LISTED.0;
         let id = thread.id;
         self.entry(id).set_status(Status::Running);
@@ -212,6 +249,8 @@ impl Threads {
             joiner: None,
             branches: 0,
             children: 0,
+            scope: None,
+            instance: None,
             status: Status::Ended,
             flags: Flags::default(),
             rare: None,
@@ -254,6 +293,10 @@ impl Threads {
 
     pub(super) fn note_change(&mut self, id: ThreadId) {
         note_change(&mut self.table[id.index()], &mut self.changed);
+    }
+
+    pub(super) fn has_changes(&self) -> bool {
+        !self.changed.is_empty()
     }
 
     pub(super) fn pop_changed(&mut self) -> Option<u32> {

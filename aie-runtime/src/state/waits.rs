@@ -47,8 +47,10 @@ pub(super) enum Edge {
     #[default]
     None,
     One(ThreadId),
-    /// Each of its branches.
+    /// Each of its branches, or each thread of its scope.
     Branches,
+    /// Any one of its branches.
+    AnyBranch,
     /// Any one of the holders of a mailbox's senders.
     Senders(ChannelId),
 }

@@ -5,14 +5,15 @@ use std::task::{Poll, ready};
 
 use super::control::{Control, Hold};
 use super::discard::{Spill, discard, discard_all};
-use super::{Reclaim, Right, misuse, opaque_debug};
+use super::{Lend, Reclaim, Right, misuse, opaque_debug};
 use crate::context::{self, Context, Fate, operation};
 use crate::id::Waiter;
 use crate::raw::lock::{Guard, Lock};
+use crate::remote::News;
 use crate::ring::Ring;
 use crate::scheduler::Clear;
 use crate::site::Site;
-use crate::state::{Kind, Room, Wait};
+use crate::state::{Envelope, Kind, Room, Wait};
 use crate::value::Vacant;
 
 /// Even a channel that can hold more asks the scheduler at this length, and each time that doubles.
@@ -21,7 +22,11 @@ const FIRST_LIMIT: usize = 1024;
 pub struct Channel<T> {
     queue: Lock<Queue<T>>,
     pub(super) control: Control,
+    pub(super) show: Show<T>,
 }
+
+/// Gives the text of a message, for a trace.
+pub type Show<T> = fn(&T) -> String;
 
 struct Queue<T> {
     values: Ring<T>,
@@ -32,6 +37,10 @@ struct Queue<T> {
     is_watched: bool,
     /// Once the reader has gone, the fate of what it leaves unread.
     unread: Option<Fate>,
+    /// How many values that was. They still take up room, for a writer that is to be held back.
+    discarded: usize,
+    /// How many further readers stand for the one, while it is lent.
+    loans: u32,
 }
 
 /// Whether a poster goes on to wait for its message to be taken.
@@ -44,12 +53,10 @@ pub(super) enum Follow {
 }
 
 /// A channel's ends. Neither has a holder yet.
-pub(super) fn channel<T>(kind: Kind, capacity: usize, site: &'static Site) -> (WritingEnd<T>, Reader<T>) {
-    let control = Control::open(kind, capacity, site);
-    let limit = capacity.min(FIRST_LIMIT);
-    let queue = Queue { values: Ring::default(), limit, reader: None, is_watched: false, unread: None };
-    let queue = Lock::new(control.domain, std::mem::needs_drop::<T>(), queue);
-    let channel = Some(Arc::new(Channel { queue, control }));
+pub(super) fn channel<T>(control: Control, capacity: usize, show: Show<T>) -> (WritingEnd<T>, Reader<T>) {
+    let (values, limit, is_watched) = (Ring::default(), capacity.min(FIRST_LIMIT), control.has_ledger);
+    let queue = Queue { values, limit, reader: None, is_watched, unread: None, discarded: 0, loans: 0 };
+    let channel = Some(Arc::new(Channel { queue: Lock::new(control.domain, true, queue), control, show }));
     (WritingEnd { channel: channel.clone(), hold: Hold::none() }, Reader { channel, spill: Spill::NONE })
 }
 
@@ -65,7 +72,7 @@ impl<T> Channel<T> {
             self.publish(context, queue);
             return Poll::Ready(());
         }
-        self.put_with_care(context, value, site, Follow::Never).map(|_| ())
+        self.put_with_care(context, value, site, Follow::Never, None).map(|_| ())
     }
 
     /// Gives the value's number if the thread now follows it. The thread must then stop.
@@ -77,22 +84,28 @@ impl<T> Channel<T> {
         value: &mut Option<T>,
         site: &Site,
         follow: Follow,
+        envelope: Option<Envelope>,
     ) -> Poll<Option<u64>> {
         let Some(mut queue) = self.queue.open() else { return misuse(context, false, site) };
-        let length = queue.values.len();
-        if length >= queue.limit && queue.unread.is_none() {
+        let length = queue.values.len() + queue.discarded;
+        if length >= queue.limit {
             match self.control.ask_for_room(context, length) {
+                Room::UpTo(_) if queue.unread.is_some() => {}
                 Room::UpTo(capacity) => queue.limit = capacity.min(length.saturating_mul(2)),
                 Room::Full => {
                     queue.is_watched = true;
                     return context.wait(Wait::Room(self.control.id));
                 }
-                // It went where the queue could not be opened, which it can only if values need no drop.
-                Room::ReaderHasGone => (queue.unread, queue.limit) = (Some(Fate::Released), 0),
+                // It may have gone where the queue could not be opened.
+                Room::ReaderHasGone => (queue.unread, queue.limit) = (queue.unread.or(Some(Fate::Released)), 0),
             }
+        }
+        if let Some(envelope) = envelope {
+            context.record(|state, thread| state.note_message(thread, self.control.id, length + 1, envelope));
         }
         if let Some(fate) = queue.unread {
             let values = std::mem::take(&mut queue.values);
+            queue.discarded = length.saturating_add(1);
             drop(queue);
             discard((values, value.take()), fate);
             return Poll::Ready(None);
@@ -124,10 +137,33 @@ impl<T> Channel<T> {
         let Some(mut queue) = self.queue.open_anywhere() else { return };
         (queue.unread, queue.limit) = (Some(fate), 0);
         let values = std::mem::take(&mut queue.values);
+        queue.discarded += values.len();
         drop(queue);
         if !values.is_empty() {
             discard_all(values, fate, spill);
         }
+    }
+
+    /// Gives whether a reader was lent.
+    fn end_loan(&self) -> bool {
+        let lent = self.queue.open_anywhere().filter(|queue| queue.loans > 0);
+        lent.map(|mut queue| queue.loans -= 1).is_some()
+    }
+
+    /// Takes the next value for Rust, which is woken by the next if there is none. `None` if a thread holds the reader.
+    pub(super) fn take_for_rust(&self) -> Option<Poll<T>> {
+        let (mut queue, Control { id, kind, remote, .. }) = (self.queue.open_anywhere()?, &self.control);
+        let Some(value) = queue.values.pop() else {
+            queue.reader = Some(Waiter::rust_at(*id));
+            return Some(Poll::Pending);
+        };
+        let is_watched = queue.is_watched;
+        queue.is_watched &= *kind != Kind::Stream;
+        drop(queue);
+        if is_watched {
+            remote.tell(News::Taken(*id));
+        }
+        Some(Poll::Ready(value))
     }
 }
 
@@ -236,12 +272,12 @@ impl<T> Reader<T> {
         Poll::Ready(Some(value))
     }
 
-    /// A reader with no holder may be dropped anywhere, so its queue must open there.
+    /// A reader with no holder may be dropped or streamed anywhere, so its queue must open there.
     fn set_held(&self, is_held: bool) {
         if let Some(channel) = &self.channel
             && let Some(mut queue) = channel.queue.open()
         {
-            queue.set_public(!is_held && std::mem::needs_drop::<T>());
+            queue.set_public(!is_held);
             channel.control.hold_reader(is_held);
         }
     }
@@ -260,18 +296,26 @@ impl<T> Right for Reader<T> {
 impl<T> Drop for Reader<T> {
     fn drop(&mut self) {
         /// Tells the scheduler even if a value's destructor panics.
-        struct Release<'a>(&'a Control);
+        struct Release<'a>(&'a Control, Fate);
 
         impl Drop for Release<'_> {
             fn drop(&mut self) {
-                self.0.release_reader();
+                self.0.release_reader(self.1);
             }
         }
 
-        if let Some(channel) = &self.channel {
-            let _release = Release(&channel.control);
-            channel.close_for_reading(context::with(Context::fate), &self.spill);
+        if let Some(channel) = self.channel.as_ref().filter(|channel| !channel.end_loan()) {
+            let release = Release(&channel.control, context::with(Context::fate));
+            channel.close_for_reading(release.1, &self.spill);
         }
+    }
+}
+
+impl<T> Lend for Reader<T> {
+    fn lend(&self) -> Self {
+        let queue = self.channel.as_ref().and_then(|channel| channel.queue.open_anywhere());
+        let channel = queue.map(|mut queue| queue.loans += 1).and(self.channel.clone());
+        Self { channel, spill: Spill::NONE }
     }
 }
 

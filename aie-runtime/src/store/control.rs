@@ -8,13 +8,18 @@ use crate::id::{ChannelId, HoldId};
 use crate::raw::lock::Domain;
 use crate::remote::{News, Remote};
 use crate::site::Site;
-use crate::state::{Kind, Room};
+use crate::state::{Delivery, Kind, Room, State};
 
 pub(super) struct Control {
     pub(super) id: ChannelId,
     pub(super) kind: Kind,
+    /// It is a mailbox whose posts only wait for the end of the instant.
+    pub(super) is_plain: bool,
+    pub(super) has_ledger: bool,
+    /// Each poster must ask for a place.
+    pub(super) has_line: bool,
     pub(super) domain: Domain,
-    remote: Arc<Remote>,
+    pub(super) remote: Arc<Remote>,
 }
 
 /// Where the scheduler has noted the holder of one writing end. It changes only under the lock of the state.
@@ -39,11 +44,21 @@ impl Hold {
 }
 
 impl Control {
-    pub(super) fn open(kind: Kind, capacity: usize, site: &'static Site) -> Self {
+    pub(super) fn of_stream(capacity: usize, site: &'static Site) -> Self {
+        Self::open(|state| (state.open_stream(capacity, site), Kind::Stream, None))
+    }
+
+    pub(super) fn of_mailbox(delivery: Delivery, site: &'static Site) -> Self {
+        Self::open(|state| state.open_mailbox(delivery, site))
+    }
+
+    fn open(open: impl FnOnce(&mut State) -> (ChannelId, Kind, Option<bool>)) -> Self {
         context::with(|context| {
             context.with_scheduler(|scheduler| {
-                let id = scheduler.open().open_channel(kind, capacity, site);
-                Self { id, kind, domain: scheduler.remote.domain, remote: Arc::clone(&scheduler.remote) }
+                let (id, kind, ledger) = open(&mut scheduler.open());
+                let (has_ledger, has_line, remote) = (ledger.is_some(), ledger == Some(true), &scheduler.remote);
+                let is_plain = kind == Kind::Mailbox && !has_ledger;
+                Self { id, kind, is_plain, has_ledger, has_line, domain: remote.domain, remote: Arc::clone(remote) }
             })
         })
     }
@@ -58,21 +73,23 @@ impl Control {
 
     pub(super) fn release_writer(&self, hold: &Hold) {
         context::with(|context| {
-            let has_failed = context.fate() == Fate::Failed;
+            let fate = context.fate();
             if !self.domain.is_current() {
-                return self.remote.tell(News::WriterReleased(self.id, hold.get(), has_failed));
+                return self.remote.tell(News::WriterReleased(self.id, hold.get(), fate == Fate::Failed));
             }
             context.update(|state| {
                 // This end may have been cloned outside, and must not seem to be the last.
                 state.read_news(&self.remote);
-                state.release_writer(self.id, hold.get(), has_failed, context.turn.is_heavy.get());
+                state.release_writer(self.id, hold.get(), fate, context.turn.is_heavy.get());
             });
         });
     }
 
-    pub(super) fn release_reader(&self) {
+    pub(super) fn release_reader(&self, fate: Fate) {
         if self.domain.is_current() {
-            context::with(|context| context.update(|state| state.release_reader(self.id, context.turn.is_heavy.get())));
+            context::with(|context| {
+                context.update(|state| state.release_reader(self.id, fate, context.turn.is_heavy.get()))
+            });
         } else {
             self.remote.tell(News::ReaderReleased(self.id));
         }
@@ -99,6 +116,13 @@ impl Control {
 
     pub(super) fn ask_for_room(&self, context: &Context, length: usize) -> Room {
         context.record(|state, thread| state.ask_for_room(thread, self.id, length))
+    }
+
+    pub(super) fn ask_to_post(&self, context: &Context) -> bool {
+        context.update(|state| {
+            let thread = context.thread(state);
+            state.ask_to_post(thread, self.id)
+        })
     }
 
     /// Gives whether the next value that is taken must be reported too. Once the store is closed, the caller must

@@ -6,12 +6,14 @@
 
 use std::task::{Poll, ready};
 
-use super::channel::{Channel, Follow, Reader, WritingEnd, channel};
-use super::{Right, misuse, opaque_debug};
+use super::channel::{Channel, Follow, Reader, Show, WritingEnd, channel};
+use super::control::Control;
+use super::{Lend, Right, misuse, opaque_debug};
 use crate::context::{Context, operation};
 use crate::id::ChannelId;
 use crate::site::Site;
-use crate::state::{Kind, Wait};
+use crate::state::{Delivery, Envelope, Kind, Wait};
+use crate::unwind;
 use crate::value::Vacant;
 
 /// With this many messages queued, even a mailbox that takes posts as they arrive holds a poster
@@ -31,7 +33,12 @@ opaque_debug!(Sender);
 
 /// A mailbox that delivers at the end of each instant, or else as posts arrive.
 pub fn mailbox<T>(as_they_arrive: bool, site: &'static Site) -> (Sender<T>, Reader<T>) {
-    let (end, reader) = channel(if as_they_arrive { Kind::Racing } else { Kind::Mailbox }, usize::MAX, site);
+    mailbox_with(Delivery { as_they_arrive, ..Delivery::default() }, site, |_| "_".to_owned())
+}
+
+/// A mailbox of any kind. `show` gives the text of a message in a trace.
+pub fn mailbox_with<T>(delivery: Delivery, site: &'static Site, show: Show<T>) -> (Sender<T>, Reader<T>) {
+    let (end, reader) = channel(Control::of_mailbox(delivery, site), usize::MAX, show);
     (Sender { end }, reader)
 }
 
@@ -63,63 +70,104 @@ impl<T> Sender<T> {
         let mut posting = Posting::new(value);
         operation(
             #[cfg_attr(not(debug_assertions), inline(always))]
-            move |context| self.poll_post(context, &mut posting, site).map(|_| ()),
+            move |context| self.poll_post(context, &mut posting, false, site).map(|_| ()),
         )
     }
 
-    /// Gives the mailbox once the message is in it.
+    /// Gives the mailbox once the message is in it. `is_call` says that the thread will wait for a reply.
     #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(crate) fn poll_post(&self, context: &Context, posting: &mut Posting<T>, site: &Site) -> Poll<ChannelId> {
-        let channel = ready!(self.wait_until_due(context, &mut posting.is_due, site));
-        if posting.message.is_some() {
-            ready!(match channel.control.kind {
-                Kind::Racing => post_now(channel, context, &mut posting.message, site),
-                Kind::Mailbox | Kind::Stream => channel.poll_put(context, &mut posting.message, site),
-            });
+    pub(crate) fn poll_post(
+        &self,
+        context: &Context,
+        posting: &mut Posting<T>,
+        is_call: bool,
+        site: &'static Site,
+    ) -> Poll<ChannelId> {
+        let Some(channel) = self.end.channel.as_deref() else { return misuse(context, true, site) };
+        if posting.message.is_some() && channel.control.is_plain {
+            ready!(wait_until_due(&channel.control, context, &mut posting.is_due, site));
+            ready!(channel.poll_put(context, &mut posting.message, site));
+        } else if posting.message.is_some() {
+            let follow = match channel.control {
+                Control { kind: Kind::Racing, has_line: false, .. } => Follow::IfCrowded(MAX_RUN_AHEAD),
+                _ => Follow::Never,
+            };
+            if ready!(post_with_care(channel, context, posting, (is_call, follow), site)).is_some() {
+                return context.wait(Wait::Taken(channel.control.id));
+            }
         }
         // Not before, since a poster whose turn has come must deliver at once.
         context.checkpoint().map(|()| channel.control.id)
-    }
-
-    #[inline(always)]
-    fn wait_until_due(&self, context: &Context, is_due: &mut bool, site: &Site) -> Poll<&Channel<T>> {
-        let Some(channel) = self.end.channel.as_deref() else { return misuse(context, true, site) };
-        if std::mem::replace(is_due, true) || channel.control.kind == Kind::Racing {
-            Poll::Ready(channel)
-        } else if !channel.control.domain.is_current() {
-            misuse(context, false, site)
-        } else if channel.control.is_only_post(context) {
-            Poll::Ready(channel)
-        } else {
-            context.wait(Wait::Post)
-        }
     }
 
     /// Posts `message`, and waits until the reader has taken it or has gone.
     pub(crate) fn post_and_follow(&self, message: T, site: &'static Site) -> impl Future<Output = ()> {
         let (mut posting, mut number) = (Posting::new(message), None);
         operation(move |context| {
-            let channel = ready!(self.wait_until_due(context, &mut posting.is_due, site));
+            let Some(channel) = self.end.channel.as_deref() else { return misuse(context, true, site) };
             let waits = match number {
                 Some(number) => channel.control.follow(context, number),
                 None if posting.message.is_none() => false,
                 None => {
-                    number = ready!(channel.put_with_care(context, &mut posting.message, site, Follow::Always));
+                    number = ready!(post_with_care(channel, context, &mut posting, (true, Follow::Always), site));
                     number.is_some()
                 }
             };
             if waits { context.wait(Wait::Taken(channel.control.id)) } else { context.checkpoint() }
         })
     }
+
+    /// Whether the actor may answer a call with the error that it was restarted for.
+    #[inline(always)]
+    pub(crate) fn may_refuse(&self) -> bool {
+        self.end.channel.as_ref().is_some_and(|channel| channel.control.has_ledger)
+    }
+
+    pub(crate) fn mailbox(&self) -> ChannelId {
+        let control = self.end.channel.as_ref().map(|channel| &channel.control);
+        control.filter(|control| control.domain.is_current()).map_or(ChannelId::FOREIGN, |control| control.id)
+    }
 }
 
-/// Completes a post without waiting for the instant's end.
+#[inline(always)]
+fn wait_until_due(control: &Control, context: &Context, is_due: &mut bool, site: &Site) -> Poll<()> {
+    if std::mem::replace(is_due, true) {
+        Poll::Ready(())
+    } else if !control.domain.is_current() {
+        misuse(context, false, site)
+    } else if control.is_only_post(context) {
+        Poll::Ready(())
+    } else {
+        context.wait(Wait::Post)
+    }
+}
+
+/// Posts to a mailbox of any kind. Gives the message's number if the thread now follows it.
 #[inline(never)]
-fn post_now<T>(channel: &Channel<T>, context: &Context, message: &mut Option<T>, site: &Site) -> Poll<()> {
-    ready!(context.checkpoint());
-    match ready!(channel.put_with_care(context, message, site, Follow::IfCrowded(MAX_RUN_AHEAD))) {
-        Some(_) => context.wait(Wait::Taken(channel.control.id)),
-        None => Poll::Ready(()),
+fn post_with_care<T>(
+    channel: &Channel<T>,
+    context: &Context,
+    posting: &mut Posting<T>,
+    (is_call, follow): (bool, Follow),
+    site: &'static Site,
+) -> Poll<Option<u64>> {
+    let control = &channel.control;
+    if !control.domain.is_current() {
+        return misuse(context, false, site);
+    } else if control.has_line && !control.ask_to_post(context) {
+        return context.wait_at(site, Wait::Room(control.id));
+    } else if !control.has_line && control.kind == Kind::Mailbox {
+        ready!(wait_until_due(control, context, &mut posting.is_due, site));
+    }
+    let message = posting.message.as_ref().filter(|_| context.with_scheduler(|scheduler| scheduler.is_traced));
+    let shown = message.map(|message| unwind::text_of(|| (channel.show)(message)));
+    let envelope = (control.has_ledger && (is_call || shown.is_some())).then_some(Envelope { is_call, shown, site });
+    channel.put_with_care(context, &mut posting.message, site, follow, envelope)
+}
+
+impl<T> Lend for Sender<T> {
+    fn lend(&self) -> Self {
+        self.clone()
     }
 }
 

@@ -8,6 +8,7 @@ mod control;
 mod discard;
 mod mailbox;
 mod multiset;
+mod outflow;
 mod reclaim;
 mod slot;
 mod stream;
@@ -15,9 +16,9 @@ mod stream;
 pub use channel::Reader;
 pub use discard::{Probe, Spill, Spills, StaysPut, drop_nested};
 pub(crate) use mailbox::Posting;
-pub use mailbox::{Sender, mailbox};
+pub use mailbox::{Sender, mailbox, mailbox_with};
 pub use multiset::{Bag, Constant, Pool};
-pub(crate) use reclaim::register;
+pub(crate) use outflow::Outflow;
 pub use reclaim::{Reclaim, reclaim};
 pub(crate) use slot::Answer;
 pub use slot::{Pending, Promise, Slot};
@@ -36,6 +37,14 @@ pub trait Right {
 
     /// Leaves it with no holder, before it goes into a closure, a message or Rust data.
     fn let_go(&self);
+}
+
+/// An end that a scope can borrow.
+pub trait Lend {
+    /// A stand-in for this end, which must not be used until the stand-in has been dropped, and must then be held again.
+    ///
+    /// Dropping the stand-in releases nothing. So the end outlasts a cancellation of the threads that it was lent to.
+    fn lend(&self) -> Self;
 }
 
 /// Fails a thread that works an end which is vacant, or is another program's.

@@ -210,8 +210,8 @@ macro_rules! address {
 
         impl<T> Drop for $name<T> {
             fn drop(&mut self) {
-                if context::with(Context::fate) == Fate::Failed {
-                    lock(&self.store.contents).fate = Fate::Failed;
+                if let own @ (Fate::Failed | Fate::Kept(_)) = context::with(Context::fate) {
+                    lock(&self.store.contents).fate.worsen(own);
                 }
             }
         }

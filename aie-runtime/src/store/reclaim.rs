@@ -9,6 +9,7 @@ use std::sync::Weak;
 use crate::context;
 use crate::raw::sync::lock;
 use crate::scheduler::Clear;
+use crate::slab::register;
 
 /// An address, or an end of one.
 pub trait Reclaim {
@@ -28,13 +29,4 @@ pub fn reclaim<A: Reclaim<Store: Send + Sync + 'static>>(address: &A) {
 
 fn reclaim_erased(store: Weak<dyn Clear + Send + Sync>) {
     context::with(|context| context.with_scheduler(|scheduler| register(&mut lock(&scheduler.reclaimed), store)));
-}
-
-/// Adds `store`, forgetting freed ones often enough that the list grows only with the live ones.
-pub(crate) fn register<S: ?Sized>(stores: &mut Vec<Weak<S>>, store: Weak<S>) {
-    if stores.len() == stores.capacity() {
-        stores.retain(|store| store.strong_count() > 0);
-        stores.reserve(stores.len());
-    }
-    stores.push(store);
 }

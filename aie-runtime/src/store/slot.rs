@@ -248,11 +248,11 @@ impl<T> Drop for Slot<T> {
     #[inline]
     fn drop(&mut self) {
         if std::mem::needs_drop::<T>()
-            && context::with(Context::fate) == Fate::Failed
+            && let own @ (Fate::Failed | Fate::Kept(_)) = context::with(Context::fate)
             && let Some(mut contents) = self.store.as_ref().and_then(|store| store.0.open_anywhere())
             && let Contents::Empty { fate, .. } | Contents::Full { fate, .. } = &mut *contents
         {
-            *fate = Fate::Failed;
+            fate.worsen(own);
         }
     }
 }
@@ -308,7 +308,11 @@ impl<T> Answer<T> {
 
     /// The value, if it has been written.
     pub(crate) fn take(&mut self) -> Option<T> {
-        self.store.take()?.0.open()?.take().map(|(value, _)| value)
+        let mut contents = self.store.as_ref()?.0.open().filter(|contents| !contents.is_empty())?;
+        let value = contents.take();
+        drop(contents);
+        self.store = None;
+        value.map(|(value, _)| value)
     }
 
     /// Gives up the right to read. Gives the value if it has been written, and its fate.

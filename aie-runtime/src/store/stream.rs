@@ -3,10 +3,10 @@
 use std::task::ready;
 
 use super::channel::{Reader, WritingEnd, channel};
-use super::{Right, misuse, opaque_debug};
+use super::control::Control;
+use super::{Lend, Right, misuse, opaque_debug};
 use crate::context::operation;
 use crate::site::Site;
-use crate::state::Kind;
 use crate::value::Vacant;
 
 /// The right to write a stream, taken out with `writer(s)`.
@@ -22,7 +22,7 @@ opaque_debug!(Writer);
 
 /// A stream whose writer waits while it holds `capacity` values. Its buffer grows on demand.
 pub fn stream<T>(capacity: usize, site: &'static Site) -> (Writer<T>, Reader<T>) {
-    let (end, reader) = channel(Kind::Stream, capacity.max(1), site);
+    let (end, reader) = channel(Control::of_stream(capacity.max(1), site), capacity.max(1), |_| String::new());
     (Writer { end }, reader)
 }
 
@@ -51,6 +51,12 @@ impl<T> Right for Writer<T> {
 
     fn let_go(&self) {
         self.end.set_held(false);
+    }
+}
+
+impl<T> Lend for Writer<T> {
+    fn lend(&self) -> Self {
+        Self { end: WritingEnd::to(&self.end.channel) }
     }
 }
 

@@ -34,7 +34,7 @@ fn the_first_failure_in_thread_order_wins_however_late() {
         spawn(here!(), fail_with("younger child"));
         fail_with("first thread").await;
     });
-    assert_eq!(error.unwrap_err(), "a thread failed at test.rs:1:1: grandchild");
+    assert_eq!(error.unwrap_err(), "a thread failed at test.rs:1:1: grandchild (at time 3600s)");
 }
 
 #[test]

@@ -43,8 +43,8 @@ fn a_cycle_of_calls_is_shown_once() {
     assert_eq!(
         report.unwrap_err(),
         "the program is stuck: no thread can move
-  the handler `Account::ask` waits at test.rs:1:1 for a reply from `other`
-  the handler `Account::ask_back` waits at test.rs:1:1 for a reply from `account`
+  the handler `Account::ask` waits at test.rs:1:1 for a reply from `other` (in `Account#0`)
+  the handler `Account::ask_back` waits at test.rs:1:1 for a reply from `account` (in `Account#1`)
   the first thread waits at test.rs:1:1 for a reply from `first`
   these calls form a cycle: `Account::ask` -> `Account::ask_back` -> `Account::ask`"
     );

@@ -168,7 +168,8 @@ pub fn account(balance: i64) -> Actor<Account> {
 
 pub fn account_with(as_they_arrive: bool, mut balance: i64, state: impl Send + 'static) -> Actor<Account> {
     let (account, mut inbox) = actor::<Account>(as_they_arrive, at!("Account"));
-    spawn(here!(), async move {
+    static THREAD: ThreadSite = ThreadSite::new(*at!("Account"));
+    spawn_under(inbox.parent(), &THREAD, async move {
         let _state = state;
         while let Some(message) = inbox.next().await {
             inbox.handling(match message {

@@ -1,8 +1,16 @@
 //! The ways a run can go wrong, and the wording of each.
 
+mod blocked;
+
+use std::collections::BTreeSet;
 use std::error::Error as StdError;
 use std::fmt::{self, Display, Formatter};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
+
+pub(crate) use blocked::{Awaited, HoldUp, ThreadName, Waiting};
+pub use blocked::{BlockedThread, StuckReport};
 
 use crate::site::{Place, Site};
 
@@ -35,6 +43,61 @@ pub enum Error {
     Overflow(Overflow),
 }
 
+impl Error {
+    /// Takes out the cause of a [`Failed`](Self::Failed): the error that a `?` met.
+    ///
+    /// # Errors
+    ///
+    /// Gives the error back if it has no cause of type `E`, or if it has ever been cloned.
+    pub fn downcast<E: StdError + 'static>(self) -> Result<E, Self> {
+        match self {
+            Self::Failed(failure) => failure.downcast().map_err(Self::Failed),
+            Self::Stuck(_) | Self::Panicked(_) | Self::Overflow(_) => Err(self),
+        }
+    }
+
+    /// What a caller gets from a program that has ended with no error of its own.
+    pub(crate) fn stopped(program: &Site) -> Self {
+        let cause = Cause::message("the program was stopped before it could answer".to_owned());
+        Self::Failed(Failure::new(cause, program, None))
+    }
+
+    /// An error that is passed on to a caller keeps the occasion of the first failure.
+    pub(crate) fn note_occasion(&mut self, occasion: Occasion) {
+        if let Self::Panicked(Panic { occasion: noted, .. }) | Self::Failed(Failure { occasion: noted, .. }) = self {
+            noted.get_or_insert_with(|| Box::new(occasion));
+        }
+    }
+}
+
+/// When a thread failed, and in which actor.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Occasion {
+    pub(crate) instance: Option<Instance>,
+    pub(crate) time: Duration,
+}
+
+/// One of several actors of a type, by the order in which they were made.
+#[derive(Clone, Copy)]
+pub(crate) struct Instance(pub(crate) &'static str, pub(crate) u32);
+
+impl Display for Instance {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        write!(f, "{}#{}", self.0, self.1)
+    }
+}
+
+impl Display for Occasion {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        match (self.instance, self.time) {
+            (None, Duration::ZERO) => Ok(()),
+            (None, time) => write!(f, " (at time {time:?})"),
+            (Some(instance), Duration::ZERO) => write!(f, " (in `{instance}`)"),
+            (Some(instance), time) => write!(f, " (in `{instance}`, at time {time:?})"),
+        }
+    }
+}
+
 impl Display for Error {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         match self {
@@ -49,94 +112,8 @@ impl Display for Error {
 impl StdError for Error {
     fn source(&self) -> Option<&(dyn StdError + 'static)> {
         match self {
-            Self::Failed(failure) => Some(&*failure.cause),
+            Self::Failed(failure) => Some(&*failure.cause.error),
             Self::Stuck(_) | Self::Panicked(_) | Self::Overflow(_) => None,
-        }
-    }
-}
-
-/// Who waits where, in a program that is stuck.
-#[derive(Clone)]
-pub struct StuckReport {
-    pub(crate) threads: Vec<BlockedThread>,
-    /// For each cycle of calls, its handlers: each waits for the actor of the next.
-    pub(crate) cycles: Vec<Vec<&'static str>>,
-}
-
-impl StuckReport {
-    /// The threads that are blocked on a read, in thread order.
-    ///
-    /// Idle actors, and threads that only wait at a `join`, are not among them.
-    pub fn threads(&self) -> &[BlockedThread] {
-        &self.threads
-    }
-}
-
-impl Display for StuckReport {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        f.write_str("the program is stuck: no thread can move")?;
-        for thread in &self.threads {
-            write!(f, "\n  {thread}")?;
-        }
-        for cycle in &self.cycles {
-            f.write_str("\n  these calls form a cycle: ")?;
-            for handler in cycle {
-                write!(f, "`{handler}` -> ")?;
-            }
-            write!(f, "`{}`", cycle[0])?;
-        }
-        Ok(())
-    }
-}
-
-/// A thread that is blocked on a read for good.
-#[derive(Clone)]
-pub struct BlockedThread {
-    pub(crate) thread: ThreadName,
-    pub(crate) place: Place,
-    pub(crate) address: &'static str,
-    pub(crate) awaited: Awaited,
-}
-
-#[derive(Clone)]
-pub(crate) enum ThreadName {
-    First,
-    StartedAt(Place),
-    Handler(&'static str),
-}
-
-#[derive(Clone, Copy)]
-pub(crate) enum Awaited {
-    Value,
-    ValueAfterTheLast,
-    Reply,
-}
-
-impl BlockedThread {
-    /// Where the thread waits.
-    pub fn place(&self) -> &Place {
-        &self.place
-    }
-
-    /// The address that it reads or the actor that it calls, as written there.
-    pub fn address(&self) -> &str {
-        self.address
-    }
-}
-
-impl Display for BlockedThread {
-    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let Self { thread, place, address, awaited } = self;
-        match thread {
-            ThreadName::First => f.write_str("the first thread")?,
-            ThreadName::StartedAt(start) => write!(f, "the thread started at {start}")?,
-            ThreadName::Handler(handler) => write!(f, "the handler `{handler}`")?,
-        }
-        write!(f, " waits at {place} ")?;
-        match awaited {
-            Awaited::Value => write!(f, "to read `{address}`"),
-            Awaited::ValueAfterTheLast => write!(f, "to read `{address}`, which is closed"),
-            Awaited::Reply => write!(f, "for a reply from `{address}`"),
         }
     }
 }
@@ -147,6 +124,20 @@ pub struct Panic {
     pub(crate) message: String,
     pub(crate) place: PanicPlace,
     pub(crate) handler: Option<&'static str>,
+    pub(crate) occasion: Option<Box<Occasion>>,
+}
+
+impl Panic {
+    /// The text that the thread panicked with.
+    pub fn message(&self) -> &str {
+        &self.message
+    }
+
+    /// Where it panicked. If the panic skipped aie's hook, as `resume_unwind` does, this is where the thread was started.
+    pub fn place(&self) -> &Place {
+        let (PanicPlace::At(place) | PanicPlace::InThreadFrom(place)) = &self.place;
+        place
+    }
 }
 
 #[derive(Clone)]
@@ -158,35 +149,65 @@ pub(crate) enum PanicPlace {
 
 impl Display for Panic {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let Self { message, place, handler } = self;
+        let Self { message, place, handler, occasion } = self;
         match place {
             PanicPlace::At(place) => write!(f, "{} panicked at {place}: {message}", Culprit(*handler)),
             PanicPlace::InThreadFrom(start) => {
                 write!(f, "{} that was started at {start} panicked in an unknown place: {message}", Culprit(*handler))
             }
-        }
+        }?;
+        occasion.as_ref().map_or(Ok(()), |occasion| occasion.fmt(f))
     }
 }
 
 /// The failure of a thread. It displays the cause and the place.
 ///
 /// The cause itself is the [`source`](StdError::source) of the [`Error`].
-#[derive(Clone)]
 pub struct Failure {
-    cause: Arc<dyn StdError + Send + Sync>,
+    cause: Arc<SharedCause>,
     place: Place,
     handler: Option<&'static str>,
+    occasion: Option<Box<Occasion>>,
+}
+
+struct SharedCause {
+    error: Box<dyn StdError + Send + Sync>,
+    /// Who holds the last clone may depend on the schedule. Whether there has been one does not.
+    was_cloned: AtomicBool,
 }
 
 impl Failure {
     pub(crate) fn new(cause: Cause, site: &Site, handler: Option<&'static str>) -> Self {
-        Self { cause: cause.error.into(), place: Place::of(site), handler }
+        let cause = Arc::new(SharedCause { error: cause.error, was_cloned: AtomicBool::new(false) });
+        Self { cause, place: Place::of(site), handler, occasion: None }
+    }
+
+    fn downcast<E: StdError + 'static>(mut self) -> Result<E, Self> {
+        let Some(cause) = Arc::get_mut(&mut self.cause).filter(|cause| !cause.was_cloned.load(Relaxed)) else {
+            return Err(self);
+        };
+        match std::mem::replace(&mut cause.error, Box::new(fmt::Error)).downcast() {
+            Ok(error) => Ok(*error),
+            Err(error) => {
+                cause.error = error;
+                Err(self)
+            }
+        }
+    }
+}
+
+impl Clone for Failure {
+    fn clone(&self) -> Self {
+        self.cause.was_cloned.store(true, Relaxed);
+        let Self { cause, place, handler, occasion } = self;
+        Self { cause: Arc::clone(cause), place: place.clone(), handler: *handler, occasion: occasion.clone() }
     }
 }
 
 impl Display for Failure {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        write!(f, "{} failed at {}: {}", Culprit(self.handler), self.place, self.cause)
+        write!(f, "{} failed at {}: {}", Culprit(self.handler), self.place, self.cause.error)?;
+        self.occasion.as_ref().map_or(Ok(()), |occasion| occasion.fmt(f))
     }
 }
 
@@ -230,8 +251,10 @@ impl Cause {
         Self::message(format!("`{}` is for one write, and has been written already", site.name))
     }
 
-    pub(crate) fn stopped() -> Self {
-        Self::message("the program was stopped before it could answer".to_owned())
+    pub(crate) fn clock_stands_still(instants: u64, handlers: &BTreeSet<&str>) -> Self {
+        let names: Vec<String> = handlers.iter().map(|handler| format!("`{handler}`")).collect();
+        let culprits = if names.is_empty() { "threads that post for ever".to_owned() } else { names.join(", ") };
+        Self::message(format!("the clock has stood still for {instants} instants, kept busy by {culprits}"))
     }
 }
 
