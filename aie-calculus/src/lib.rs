@@ -23,9 +23,11 @@ mod graph;
 pub mod limits;
 mod outline;
 mod set;
+mod summary;
 
 pub use check::{Analysis, Judgement, RegionJudgement};
-pub use diagnostic::{Class, Error, Refusals, Warning};
+pub use diagnostic::{Class, Error, Warning};
+pub use summary::{Answer, Summary};
 
 use aie_syntax::tokens::{Range, Tokens};
 use diagnostic::Diagnostic;
@@ -46,7 +48,7 @@ pub struct Checked {
 pub struct Rejection {
     /// Its mistakes, in the order of the source. There is at least one.
     pub errors: Vec<Error>,
-    /// Whether it seems only to declare actors, and so to stand at module level.
+    /// Whether it seems only to declare items, and so to stand at module level.
     pub only_declares: bool,
     /// As much as could be made of it, for an editor to work with. It must not be run.
     pub sketch: Option<Box<Checked>>,
@@ -54,13 +56,29 @@ pub struct Rejection {
 
 /// Parses and checks what stands between the braces of an `aie!`.
 ///
+/// If it has [requests](core::Linkage::requests), the verdict is only that of [`check_with`].
+///
 /// # Errors
 ///
 /// The program breaks a rule of the language, or is past one of the [`limits`].
 pub fn check(input: TokenStream) -> Result<Checked, Rejection> {
-    let source = aie_syntax::parse(input);
+    check_with(input, 0, None)
+}
+
+/// The same for the macro with this [`identity`](core::Linkage::identity), once its requests have their `answers`.
+///
+/// # Errors
+///
+/// As [`check`], or a request is for something that has no summary.
+pub fn check_with(input: TokenStream, identity: u64, answers: Option<&[Answer]>) -> Result<Checked, Rejection> {
+    let (source, links) = summary::parse(input, identity, answers);
+    let only_declares = elaborate::only_declares(&source);
+    let errors = diagnostic::unanswered(answers.unwrap_or_default(), identity, &source.tokens);
+    if !errors.is_empty() {
+        return Err(Rejection { errors, only_declares, sketch: None });
+    }
     let mut diagnostics: Vec<Diagnostic> = source.excess.into_iter().map(Diagnostic::from).collect();
-    let (program, only_declares) = (elaborate::elaborate(&source, &mut diagnostics), elaborate::only_declares(&source));
+    let program = elaborate::elaborate(&source, &links, &mut diagnostics);
     let is_too_large = diagnostics.iter().any(|diagnostic| diagnostic.problem.class() == Class::Limit);
     // A statement that does not parse may have bound names, so what types and checks find may be its echo.
     let is_whole = !diagnostics.iter().any(|diagnostic| diagnostic.problem.loses_source());
@@ -71,6 +89,7 @@ pub fn check(input: TokenStream) -> Result<Checked, Rejection> {
     let mut findings = Vec::new();
     let analysis = check::check(&mut program, &mut findings);
     diagnostics.extend(findings.into_iter().filter(|_| is_whole));
+    diagnostic::blame_users(&mut diagnostics, &program.linkage);
     let errors = diagnostic::render(diagnostics, &source.tokens);
     let checked = Checked { tokens: source.tokens, program, analysis };
     if errors.is_empty() {

@@ -16,6 +16,12 @@ pub fn compile(input: TokenStream) -> TokenStream {
     expand(input.collect::<TokenStream>().into(), &krate.into()).into()
 }
 
+/// What `compile!` goes on with, once other macros have given it the summaries of their items.
+#[proc_macro]
+pub fn link(input: TokenStream) -> TokenStream {
+    aie_codegen::link(input.into()).into()
+}
+
 /// Whether this process is rust-analyzer's macro server. Any other gets the expansion that runs.
 fn is_in_editor() -> bool {
     let executable = std::env::current_exe().unwrap_or_default();

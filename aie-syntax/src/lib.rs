@@ -13,6 +13,8 @@ pub mod ids;
 pub mod names;
 mod parse;
 pub mod tokens;
+pub mod transcript;
 pub mod tree;
+pub mod uses;
 
-pub use parse::{LONGEST_CHAIN, NESTING, is_keyword, parse};
+pub use parse::{LONGEST_CHAIN, NESTING, is_keyword, parse, parse_with};

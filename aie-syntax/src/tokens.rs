@@ -1,6 +1,7 @@
 //! The macro's input as one flat list, so that a place in the source is a pair of indices.
 
 use crate::ids::{Id, Ids, Table};
+use crate::transcript::Origin;
 use proc_macro2::{Delimiter, Spacing, Span, TokenStream, TokenTree};
 
 crate::ids! {
@@ -116,6 +117,8 @@ pub struct Token {
     pub tree: TokenTree,
     /// See [`Mark`].
     pub mark: Option<Mark>,
+    /// Where it stands, if it is from another macro. Its span is then that of the use.
+    pub origin: Option<Box<Origin>>,
 }
 
 /// The whole input.
@@ -161,7 +164,15 @@ impl Tokens {
     }
 
     fn push(&mut self, kind: TokenKind, text: String, span: Span, tree: TokenTree) {
-        self.0.push(Token { kind, text, span, tree, mark: None });
+        self.add(Token { kind, text, span, tree, mark: None, origin: None });
+    }
+
+    pub(crate) fn add(&mut self, token: Token) {
+        self.0.push(token);
+    }
+
+    fn origin(&self, id: TokenId) -> Option<&Origin> {
+        self.get(id)?.origin.as_deref()
     }
 
     /// One past the last token.
@@ -213,7 +224,18 @@ impl Tokens {
     /// The line and column of the token at `id`, both from 1.
     pub fn position(&self, id: TokenId) -> (usize, usize) {
         let start = self.span(id).start();
-        (start.line, start.column + 1)
+        self.origin(id).map_or((start.line, start.column + 1), |origin| origin.position)
+    }
+
+    /// The file that the token at `id` stands in.
+    pub fn file(&self, id: TokenId) -> String {
+        self.origin(id).map_or_else(|| self.span(id).file(), |origin| origin.file.to_string())
+    }
+
+    /// Whether no space stands before the token at `id`.
+    pub(crate) fn follows_closely(&self, id: TokenId) -> bool {
+        self.origin(id)
+            .map_or_else(|| self.span(id - 1).end() == self.span(id).start(), |origin| origin.follows_closely)
     }
 
     /// The index after the token at `id`, or after the whole group that it opens.
@@ -230,7 +252,7 @@ impl Tokens {
                 return text + " …";
             }
             // rustc gives both tokens of a lifetime the span of the whole.
-            if id > range.start && self.spelling(id - 1) != "'" && self.span(id - 1).end() != self.span(id).start() {
+            if id > range.start && self.spelling(id - 1) != "'" && !self.follows_closely(id) {
                 text.push(' ');
             }
             text.extend(self.spelling(id).chars().take(LONGEST).map(|c| if c == '\n' { ' ' } else { c }));
@@ -240,13 +262,17 @@ impl Tokens {
 
     /// The number of the token's syntax context. Stable Rust shows it only in `Debug`, as in `#4 bytes(10..11)`.
     pub(crate) fn context(&self, id: TokenId) -> Option<u32> {
+        if let Some(origin) = self.origin(id) {
+            return origin.context;
+        }
         let text = format!("{:?}", self.span(id));
         text.strip_prefix('#')?.split(' ').next()?.parse().ok()
     }
 
     /// Whether a procedural macro has made the token, so that it stands nowhere in the source.
     pub(crate) fn is_generated(&self, id: TokenId) -> bool {
-        self.span(id).source_text().is_none_or(|text| text != self.spelling(id))
+        let is_generated = || self.span(id).source_text().is_none_or(|text| text != self.spelling(id));
+        self.origin(id).map_or_else(is_generated, |origin| origin.is_generated)
     }
 
     pub(crate) fn mark(&mut self, id: TokenId, mark: Mark) {

@@ -5,15 +5,19 @@ mod border;
 mod failure;
 mod function;
 mod iteration;
+mod libraries;
 mod measure;
 pub mod probes;
 mod threads;
 
-pub use actors::{Declaration, Declared, NotReturnedByAMacroInAHandler, until_drained};
+pub use actors::{NotReturnedByAMacroInAHandler, until_drained};
 pub use border::{Agree, NotForRust, NotReturnedByAMacro, OnlyForAie, finish, hints, key, must_use, show, standard};
 pub use failure::{Fallible, FromError, attempt, causes};
 pub use function::{Function, LocalFunction, Opaque, direct, opaque};
 pub use iteration::{Iterable, iterable, next_item};
+pub use libraries::{
+    ImportedWithUseFn, Linked, Summarised, confirm, link, linked, never_called, no_function, no_summary,
+};
 pub use measure::Bound;
 pub use threads::{fork, let_go, spawn};
 

@@ -132,10 +132,10 @@ fn an_end_that_is_not_followed_shows_who_holds_it() {
         drop(writer(spare));
     };
     let expected = [
-        "first thread -- sends print -> printer",
+        "first thread -- posts print -> printer",
         "first thread -- starts -> printer",
         "first thread -- holds the writer -> spare",
-        "lines -- reader held by -> printer",
+        "lines -- read by -> printer",
     ];
     check(&program.diagram(), &expected);
 }

@@ -11,6 +11,7 @@ mod embedding;
 mod failures;
 mod functions;
 mod hygiene;
+mod libraries;
 mod protocols;
 mod returning;
 mod running;

@@ -18,8 +18,7 @@ mod usage;
 
 pub use calls::{Callable, Calls};
 pub(crate) use effects::judgement;
-pub use effects::{Effects, EndFlow, Judgement, RegionJudgement};
-pub use foreign::ForeignUse;
+pub use effects::{Effects, Judgement, RegionJudgement};
 pub use measures::Measures;
 pub use ownership::{Discipline, Ownership};
 
@@ -37,8 +36,6 @@ pub struct Analysis {
     pub usages: Table<RegionId, Usage>,
     /// What follows from the effects.
     pub effects: Effects,
-    /// The uses of actors that other macros declare.
-    pub foreign_uses: Vec<ForeignUse>,
 }
 
 /// Runs every check. After a mistake they go on.
@@ -47,8 +44,8 @@ pub(crate) fn check(program: &mut Program, diagnostics: &mut Vec<Diagnostic>) ->
     private::refuse_large_actors(program, diagnostics);
     let ownership = ownership::analyse(program, &calls, diagnostics);
     let usages = usage::count(program, &calls, diagnostics);
-    let foreign_uses = foreign::uses(program);
-    let effects = effects::infer(program, &calls, !foreign_uses.is_empty(), diagnostics);
+    foreign::check(program, diagnostics);
+    let effects = effects::infer(program, &calls, diagnostics);
     ownership::refuse_forgotten_changes(program, &effects, diagnostics);
-    Analysis { calls, ownership, usages, effects, foreign_uses }
+    Analysis { calls, ownership, usages, effects }
 }

@@ -6,10 +6,12 @@
 //! The core holds no text. Its [`Range`]s are for messages, and for copying the user's Rust.
 
 mod flow;
+mod linkage;
 mod steps;
 mod types;
 
 pub use flow::Forward;
+pub use linkage::{Export, Import, Library, Linkage, Path, Request};
 pub use steps::{
     Access, ActorOptions, Bind, Edge, Hoisted, Loop, LoopKind, MacroCall, Mode, Operation, Pattern, PatternKind, Read,
     Rust, RustForm, Send, SourceKind, Statement, StatementKind, Step, Use,
@@ -47,7 +49,7 @@ aie_syntax::ids! {
 pub struct Program {
     /// The attributes at the top.
     pub options: Options,
-    /// Whether the macro only declares actors, and so stands at module level.
+    /// Whether the macro only declares actors and functions, and so stands at module level.
     pub only_declares: bool,
     /// The first thread's steps, then those of each function and actor.
     pub steps: Table<StepId, Step>,
@@ -65,14 +67,14 @@ pub struct Program {
     pub functions: Table<FunctionId, Function>,
     /// Every `actor`.
     pub actors: Table<ActorId, Actor>,
-    /// The paths of the actors that other macros declare.
+    /// The paths of the actors of other macros whose summaries it does not have.
     pub foreign_actors: Table<ForeignId, Range>,
+    /// Its ties to other macros.
+    pub linkage: Linkage,
     /// The names in Rust text that stand for aie's types, as in `Vec<Writer<u8>>`.
     pub bare_types: HashSet<TokenId>,
     /// The names in a `#[private] fn` that are spelt like a variable of a caller, and mean an item.
     pub shadowed_items: HashSet<TokenId>,
-    /// The written Rust types that can hide no end.
-    pub transparent_types: HashSet<Range>,
     /// What only rustc can tell is a mistake.
     pub suspicions: Vec<Suspicion>,
 }

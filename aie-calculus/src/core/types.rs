@@ -39,9 +39,9 @@ pub struct Arrow {
 /// Which kind of actor.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum ActorType {
-    /// One that this macro declares.
+    /// One that this macro declares, or has the summary of.
     Own(ActorId),
-    /// One that another macro declares.
+    /// One of another macro, of which nothing is known.
     Foreign(ForeignId),
 }
 

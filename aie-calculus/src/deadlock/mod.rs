@@ -21,6 +21,8 @@ impl Checked {
         let outline = Outline::of(self);
         let mut deadlocks = reads::deadlocks(program, &outline);
         deadlocks.extend(calls::deadlocks(program, &outline));
+        // What lies wholly in another macro has been that macro's to warn of.
+        deadlocks.retain(|deadlock| deadlock.places().any(|place| !program.linkage.is_imported(place.start)));
         diagnostic::warn(deadlocks, &self.tokens)
     }
 }

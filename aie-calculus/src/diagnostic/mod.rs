@@ -1,13 +1,14 @@
 //! Mistakes. The passes report them as data, and [`wording`] alone puts them into words.
 
+mod linking;
 mod problem;
 mod warning;
 mod wording;
 
+pub(crate) use linking::{Entry, Linking, blame_users, unanswered};
 pub(crate) use problem::*;
 pub use warning::Warning;
 pub(crate) use warning::{Deadlock, Wait, warn};
-pub use wording::Refusals;
 
 use aie_syntax::tokens::{Range, Tokens};
 use proc_macro2::Span;

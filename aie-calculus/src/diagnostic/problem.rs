@@ -1,6 +1,6 @@
 //! Every mistake that a program can have, by class. A [`Range`] in one is another place that it involves.
 
-use super::{Class, Diagnostic};
+use super::{Class, Diagnostic, Linking};
 use crate::core::{Side, Usage};
 use aie_syntax::tokens::{Range, TokenId};
 use aie_syntax::tree::{EndKind, Mistake, MistakeKind};
@@ -10,12 +10,14 @@ macro_rules! problems {
         #[derive(Clone)]
         pub(crate) enum Problem {
             $($class($problem),)*
+            Linking(Linking),
         }
 
         impl Problem {
             pub fn class(&self) -> Class {
                 match self {
                     $(Self::$class(_) => Class::$class,)*
+                    Self::Linking(problem) => problem.class(),
                 }
             }
         }

@@ -29,6 +29,17 @@ pub(crate) enum Wait {
     Answer { call: Range },
 }
 
+impl Deadlock {
+    /// All that it involves.
+    pub fn places(&self) -> impl Iterator<Item = Range> {
+        self.0.iter().flat_map(|&wait| match wait {
+            Wait::Unwritten { read, address, .. } | Wait::Close { read, address, .. } => [read, address],
+            Wait::Write { read, write, .. } => [read, write],
+            Wait::Answer { call } => [call, call],
+        })
+    }
+}
+
 impl Wait {
     pub(super) fn range(self) -> Range {
         match self {

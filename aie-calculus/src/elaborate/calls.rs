@@ -145,7 +145,9 @@ impl<'a> Elaborator<'a> {
         callee: TokenId,
         range: Range,
     ) -> Vec<StepId> {
-        let (arguments, _) = self.values(arguments, Level::Calculus);
+        // What goes to another macro is Rust data, so a closure there is Rust's.
+        let level = if self.crosses_macros(callee, range.start) { Level::Rust } else { Level::Calculus };
+        let (arguments, _) = self.values(arguments, level);
         let (expected, found) = (parameters.len(), arguments.len());
         if expected != found {
             parameters = vec![self.refuse(Typing::ArgumentCount { callee, expected, found }.at(range)); found];
@@ -262,9 +264,13 @@ impl<'a> Elaborator<'a> {
     /// The parts of `expr`, if it is `Peer::ping(handle, …)`, or `handle.ping(…)` on a handle in Rust data.
     fn stored_message<'e>(&self, expr: &'e Expr) -> Option<StoredMessage<'e>> {
         let (actor, name, handle, arguments) = if let ExprKind::Call { callee, arguments } = &expr.kind {
-            let (path, name) = (Range::at(callee.range.start), callee.range.end - 1);
-            let is_member = name == path.start + 3 || self.tokens.spelling(path.start + 3) == "<";
-            if !matches!(callee.kind, ExprKind::Path) || !is_member {
+            let name = callee.range.end - 1;
+            if !matches!(callee.kind, ExprKind::Path) || !self.tokens.is_path_segment(name) {
+                return None;
+            }
+            let arguments_start = callee.range.tokens().find(|&token| self.tokens.spelling(token) == "<");
+            let path = Range { end: arguments_start.unwrap_or(name) - 2, ..callee.range };
+            if path.is_empty() || path.end > name {
                 return None;
             }
             let (handle, arguments) = arguments.split_first()?;
@@ -275,15 +281,10 @@ impl<'a> Elaborator<'a> {
             return None;
         };
         let is_method = matches!(expr.kind, ExprKind::Method { .. });
-        let is_message = match self.type_meaning(actor.path.start) {
+        let is_message = match self.known_actor(actor.path) {
             _ if is_method && self.tokens.spelling(name) == "clone" => false,
-            Meaning::Actor(own) => self.handler(ActorType::Own(own), name).is_some(),
-            Meaning::Variable(_)
-            | Meaning::Channel(_)
-            | Meaning::Function(_)
-            | Meaning::Region(_)
-            | Meaning::Rust
-            | Meaning::Outside => is_method && self.tokens.spelling(name) != "to_owned",
+            Some(known) => self.handler(ActorType::Own(known), name).is_some(),
+            None => is_method && self.tokens.spelling(name) != "to_owned",
         };
         is_message.then_some(StoredMessage { actor, name, handle, arguments })
     }

@@ -40,7 +40,7 @@ struct Search<'a> {
 /// The name of each method that is called on such a handle, with the actor.
 pub(super) fn find(source: &Source, names: &Names) -> HashMap<TokenId, ActorName> {
     let mut search = Search { tokens: &source.tokens, names, variables: HashMap::new(), receivers: HashMap::new() };
-    search.block(&source.body);
+    source.blocks().for_each(|block| search.block(block));
     search.receivers
 }
 

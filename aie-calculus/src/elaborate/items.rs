@@ -23,9 +23,12 @@ impl<'a> Elaborator<'a> {
         self.program.only_declares = super::only_declares(source);
         self.program_attributes(&source.attributes);
         self.stored_handles = super::handles::find(source, self.names);
-        let actors = self.name_actors(&source.body);
+        self.name_libraries(source);
+        let mut actors = Vec::new();
+        source.blocks().for_each(|block| self.name_actors(block, &mut actors));
         self.declare_regions(&source.body);
         let handlers: Vec<_> = actors.iter().map(|&(statement, actor)| self.declare_actor(statement, actor)).collect();
+        self.declare_libraries(source);
         self.first_thread(&source.body);
         for (id, (&(_, actor), handlers)) in actors.iter().zip(handlers).enumerate() {
             self.define_actor(ActorId::new(id), actor, handlers);
@@ -136,6 +139,7 @@ impl<'a> Elaborator<'a> {
 
     /// Gives the functions of `block` their signatures: one can be called from above itself.
     pub fn declare_functions(&mut self, block: &'a Block) {
+        self.declare_imports(block);
         let mut seen = HashMap::new();
         for statement in &block.statements {
             let tree::StatementKind::Function(function) = &statement.kind else { continue };
@@ -165,7 +169,9 @@ impl<'a> Elaborator<'a> {
             parameters,
             result,
             has_opaque_result: function.result.as_ref().is_some_and(|result| self.has_word(result.range, &["impl"])),
-            may_diverge: attributes.allows_divergence || self.context.allows_divergence,
+            may_diverge: attributes.allows_divergence
+                || self.context.allows_divergence
+                || self.program.linkage.may_diverge(statement.range),
             body: BodyId::default(),
             this: None,
             private: function.is_private.then(Vec::new),
@@ -233,8 +239,8 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Numbers the actors, which any type may name.
-    fn name_actors(&mut self, block: &'a Block) -> Vec<(&'a Statement, &'a tree::Actor)> {
-        let (mut actors, mut seen) = (Vec::new(), HashMap::new());
+    fn name_actors(&mut self, block: &'a Block, actors: &mut Vec<(&'a Statement, &'a tree::Actor)>) {
+        let mut seen = HashMap::new();
         for statement in &block.statements {
             if let tree::StatementKind::Actor(actor) = &statement.kind {
                 self.refuse_repeated(actor.header.name, &mut seen);
@@ -242,7 +248,6 @@ impl<'a> Elaborator<'a> {
                 actors.push((statement, &**actor));
             }
         }
-        actors
     }
 
     /// Gives `actor` and its handlers their signatures, and gives the handlers, after its private functions.

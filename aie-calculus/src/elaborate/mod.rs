@@ -11,7 +11,9 @@ mod builder;
 mod calls;
 mod control;
 mod enclosed;
+mod exports;
 mod handles;
+mod imports;
 mod items;
 mod loops;
 mod macros;
@@ -29,11 +31,12 @@ mod written;
 
 use crate::core::{ActorId, ChannelId, FunctionId, Program, RegionId, ScopeId, StepId, VariableId};
 use crate::diagnostic::{Diagnostic, Special};
+use crate::summary::Links;
 use aie_syntax::ids::Table;
 use aie_syntax::names::{BindingId, Names};
 use aie_syntax::tokens::{Range, TokenId, Tokens};
 use aie_syntax::tree::{self, Source};
-use readings::Readings;
+use readings::{Reading, Readings};
 use std::collections::{HashMap, HashSet};
 use table::{Slot, Unifier};
 
@@ -104,35 +107,43 @@ struct Elaborator<'a> {
     rust_ranges: Vec<Range>,
     lessons: readings::Lessons,
     mentions: suspicions::Mentions,
+    imports: imports::Imports<'a>,
 }
 
 /// The core of `source`, unless one of its types is too large to look at. A mistake leaves an invalid step behind.
-pub(crate) fn elaborate(source: &Source, diagnostics: &mut Vec<Diagnostic>) -> Option<Program> {
+pub(crate) fn elaborate(source: &Source, links: &Links, diagnostics: &mut Vec<Diagnostic>) -> Option<Program> {
     let names = Names::of(source);
     let mut readings = Readings::new(source, &names);
+    readings.extend(exports::public_functions(source).into_iter().map(|name| (name, Reading::Calculus)).collect());
     loop {
-        let mut elaborator = Elaborator::new(&source.tokens, &names, &readings);
+        let mut elaborator = Elaborator::new(&source.tokens, &names, &readings, links);
         elaborator.source(source);
         elaborator.settle();
         let learnt = elaborator.learn();
         if learnt.is_empty() {
-            return elaborator.finish(diagnostics);
+            return elaborator.finish(source, diagnostics);
         }
         readings.extend(learnt);
     }
 }
 
-/// Whether there is an actor, even a broken one, and nothing to run.
+/// Whether there is an actor or a `pub fn`, even a broken one, and nothing to run.
 pub(crate) fn only_declares(source: &Source) -> bool {
     use tree::StatementKind::{Actor, Function, Invalid, Item};
     let (tokens, statements) = (&source.tokens, &source.body.statements);
-    tokens.all().tokens().any(|token| tokens.spelling(token) == "actor")
-        && statements.iter().any(|statement| matches!(statement.kind, Actor(_) | Invalid(_)))
+    let starts_item =
+        |token| tokens.spelling(token) == "actor" || [token, token + 1].map(|it| tokens.spelling(it)) == ["pub", "fn"];
+    let declares = |statement: &tree::Statement| {
+        matches!(statement.kind, Actor(_))
+            || exports::public_function(tokens, statement).is_some()
+            || (matches!(statement.kind, Invalid(_)) && statement.range.tokens().any(starts_item))
+    };
+    statements.iter().any(declares)
         && statements.iter().all(|statement| matches!(statement.kind, Actor(_) | Function(_) | Item(_) | Invalid(_)))
 }
 
 impl<'a> Elaborator<'a> {
-    fn new(tokens: &'a Tokens, names: &'a Names, readings: &'a Readings) -> Self {
+    fn new(tokens: &'a Tokens, names: &'a Names, readings: &'a Readings, links: &'a Links) -> Self {
         Self {
             tokens,
             names,
@@ -159,14 +170,19 @@ impl<'a> Elaborator<'a> {
             rust_ranges: Vec::new(),
             lessons: readings::Lessons::default(),
             mentions: suspicions::Mentions::default(),
+            imports: imports::Imports::new(links),
         }
     }
 
-    fn finish(mut self, diagnostics: &mut Vec<Diagnostic>) -> Option<Program> {
+    fn finish(mut self, source: &Source, diagnostics: &mut Vec<Diagnostic>) -> Option<Program> {
         self.discharge_obligations();
         self.freeze_types();
         self.find_bare_types();
         self.find_suspicions();
+        self.find_requests(source);
+        if self.program.only_declares {
+            self.find_exports(source);
+        }
         diagnostics.append(&mut self.diagnostics);
         (!self.is_unbounded).then_some(self.program)
     }

@@ -272,8 +272,9 @@ fn have_same_head(first: &Entry, second: &Entry) -> bool {
         (Entry::Behaviour, Entry::Behaviour)
         | (Entry::Bang(_), Entry::Bang(_))
         | (Entry::Function(..), Entry::Function(..))
-        // Whether two paths from elsewhere mean one actor is for rustc to say.
-        | (Entry::Handle(ActorType::Foreign(_), _), Entry::Handle(ActorType::Foreign(_), _)) => true,
+        // Which actor a path with no summary means is for rustc to say.
+        | (Entry::Handle(ActorType::Foreign(_), _), Entry::Handle(..))
+        | (Entry::Handle(..), Entry::Handle(ActorType::Foreign(_), _)) => true,
         (Entry::Tuple(first), Entry::Tuple(second)) => first.len() == second.len(),
         (Entry::Address(first), Entry::Address(second)) => first == second,
         (Entry::End(first, _), Entry::End(second, _)) => first == second,

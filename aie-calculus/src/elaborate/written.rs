@@ -3,35 +3,16 @@
 use super::table::{Entry, Slot};
 use super::typing::Obligation;
 use super::{Elaborator, Meaning};
-use crate::core::{ActorType, Arrow, RegionId, Type};
+use crate::core::{Arrow, RegionId, Type};
 use crate::diagnostic::{Diagnostic, Scoping, Typing};
-use aie_syntax::tokens::{Range, TokenId, TokenKind};
-use aie_syntax::tree::{self, ActorName, EndKind, Generic, Namespace, TypeKind};
+use aie_syntax::tokens::{Range, TokenId};
+use aie_syntax::tree::{self, EndKind, Generic, Namespace, TypeKind};
 use std::rc::Rc;
 
 /// Knowing these only brings forward an error that rustc would give.
 const SCALARS: &[&str] = &[
     "bool", "char", "f32", "f64", "i8", "i16", "i32", "i64", "i128", "isize", "u8", "u16", "u32", "u64", "u128",
     "usize", "String",
-];
-
-/// Types that hold nothing but their arguments, and the words on the way to them.
-const TRANSPARENT: &[&str] = &[
-    "BTreeMap",
-    "BTreeSet",
-    "Box",
-    "Duration",
-    "HashMap",
-    "HashSet",
-    "Option",
-    "Result",
-    "Vec",
-    "VecDeque",
-    "collections",
-    "static",
-    "std",
-    "str",
-    "time",
 ];
 
 impl Elaborator<'_> {
@@ -102,13 +83,6 @@ impl Elaborator<'_> {
         if let Some(inner) = ty.range.tokens().find(is_calculus) {
             return self.invalid_type(Typing::CalculusTypeInRust.at(Range::at(inner)), ty);
         }
-        let is_known = |token| {
-            let is_listed = SCALARS.contains(&spelling(token)) || TRANSPARENT.contains(&spelling(token));
-            self.tokens[token].kind != TokenKind::Word || (is_listed && !self.is_shadowed_type(token))
-        };
-        if ty.range.tokens().all(is_known) {
-            self.program.transparent_types.insert(ty.range);
-        }
         Type::Data(Some(ty.range))
     }
 
@@ -134,19 +108,6 @@ impl Elaborator<'_> {
     /// What the type's name at `token` means.
     pub fn type_meaning(&self, token: TokenId) -> Meaning {
         self.names.item(self.tokens, token, Namespace::Types).map_or(Meaning::Outside, |binding| self.meanings[binding])
-    }
-
-    /// The actor that `name` seems to mean. Generated code has rustc confirm it.
-    pub fn actor_type(&mut self, name: ActorName) -> ActorType {
-        if let (Meaning::Actor(actor), true) =
-            (self.type_meaning(name.path.start), name.path == Range::at(name.path.start))
-        {
-            return ActorType::Own(actor);
-        }
-        let words = |path: Range| path.tokens().map(|token| self.tokens.name(token));
-        let known = &mut self.program.foreign_actors;
-        let earlier = known.ids().find(|&earlier| words(known[earlier]).eq(words(name.path)));
-        ActorType::Foreign(earlier.unwrap_or_else(|| known.push(name.path)))
     }
 
     pub fn slot(&mut self, ty: &Type) -> Slot {
@@ -178,7 +139,7 @@ impl Elaborator<'_> {
     pub fn find_bare_types(&mut self) {
         self.rust_ranges.sort_unstable();
         let (mut ranges, mut rust_until) = (self.rust_ranges.iter().peekable(), TokenId::default());
-        for token in self.tokens.all().tokens() {
+        for token in self.program.first_thread().range.tokens() {
             while let Some(range) = ranges.next_if(|range| range.start <= token) {
                 rust_until = rust_until.max(range.end);
             }

@@ -57,20 +57,26 @@ impl Lowering<'_> {
         }
     }
 
-    /// The actor's type, and the items behind it.
-    pub fn actor(&mut self, id: ActorId) -> (TokenStream, TokenStream) {
+    /// The actor's type.
+    pub fn actor_declaration(&self, id: ActorId) -> TokenStream {
         let (declared, names) = (&self.program.actors[id], self.names(id));
         let Names { span, rt, visibility, generics, predicates, marker, actor, .. } = &names;
         let attributes = self.copy_all(&declared.attributes);
         let port = self.program.only_declares.then(|| quote_spanned!(*span=> port: #rt::Port<Self>,));
-        let declaration = quote_spanned!(*span=>
+        quote_spanned!(*span=>
             #attributes
             #visibility struct #actor #generics #predicates { #port marker: #marker }
-        );
+        )
+    }
+
+    /// The items behind that type.
+    pub fn actor_definition(&mut self, id: ActorId) -> TokenStream {
+        let (declared, names) = (&self.program.actors[id], self.names(id));
+        let span = &names.span;
         let served = self.program.only_declares.then(|| self.served(id, &names));
         let (messages, start) = (self.messages(declared, &names), self.start_function(id, &names));
         let hints = self.hints(declared, &names);
-        (declaration, quote_spanned!(*span=> #messages #start #served #hints))
+        quote_spanned!(*span=> #messages #start #served #hints)
     }
 
     /// A message outlives its sender, so what its types leave out is `'static`.
@@ -250,7 +256,8 @@ impl Lowering<'_> {
 
     /// What `aie::Handle` needs: a method for each handler, for Rust to call.
     fn served(&self, id: ActorId, names: &Names) -> TokenStream {
-        let (declared, identity) = (&self.program.actors[id], self.identity(id));
+        let declared = &self.program.actors[id];
+        let fingerprint = self.fingerprint(declared.header.name);
         let Names { span, rt, visibility, generics, arguments, predicates, actor, .. } = names;
         let bounds = self.thread_bounds(declared, *span);
         let methods = declared.handlers.iter().map(|&handler| {
@@ -271,9 +278,7 @@ impl Lowering<'_> {
             )
         });
         quote_spanned!(*span=>
-            impl #generics #rt::Declared for #actor #arguments #predicates {
-                type Identity = #identity;
-            }
+            impl #generics #rt::Summarised<#fingerprint> for #actor #arguments #predicates {}
             impl #generics #rt::Served for #actor #arguments #predicates {
                 fn serve(__aie_port: #rt::Port<Self>) -> Self {
                     Self { port: __aie_port, marker: ::core::marker::PhantomData }
@@ -284,7 +289,7 @@ impl Lowering<'_> {
     }
 
     /// The user's own names, where there are any: they show in the documentation.
-    fn parameter_names(&self, handler: &Function, span: Span) -> Vec<Ident> {
+    pub fn parameter_names(&self, handler: &Function, span: Span) -> Vec<Ident> {
         let name = |(&parameter, generated): (&StepId, Ident)| {
             let kind = self.program.steps[parameter].operation.as_bind().map(|bind| &bind.pattern.kind);
             let Some(&PatternKind::Variable(variable)) = kind else { return generated };
@@ -309,12 +314,12 @@ impl Lowering<'_> {
         let as_they_arrive = options.allows_races;
         let (span, spelling) = (self.at(name.path.start), self.tokens.spelling(name.path.end - 1));
         let (site, thread) = (self.site(self.range(id), spelling), self.thread_site(self.range(id), spelling));
-        let scope = (self.is_local() && matches!(actor, ActorType::Own(_)))
+        let scope = (self.is_local() && !self.program.is_foreign(actor))
             .then(|| cloned(&local("scope", span), span))
             .into_iter();
         let (ty, arguments) = (self.actor_type(name), self.codes(arguments));
         let handle =
             quote_spanned!(span=> #ty::__start(#(#scope,)* (#as_they_arrive, #site, #thread), #(#arguments),*));
-        if let ActorType::Foreign(actor) = actor { self.confirmed(actor, &handle, span) } else { handle }
+        self.confirmed(actor, &handle, span)
     }
 }

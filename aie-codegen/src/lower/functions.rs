@@ -31,14 +31,16 @@ impl Lowering<'_> {
     ) -> TokenStream {
         let span = self.at(name);
         let (rt, callable) = (self.rt(span), self.analysis.calls.callables[function]);
-        let is_recursive = self.frame.group == Some(callable.group);
+        let (is_recursive, is_shared) = (self.frame.group == Some(callable.group), self.is_shared(function));
         let key = self.key(function).map(|key| quote_spanned!(span=> #rt::key::<#key, _>(),));
-        let scope = self.takes_scope(callable).then(|| cloned(&local("scope", span), span)).into_iter();
+        let scope = (self.takes_scope(callable) && !is_shared).then(|| cloned(&local("scope", span), span)).into_iter();
         let bound = callable.is_measured.then(|| {
             if is_recursive { quote_spanned!(span=> __aie_bound,) } else { quote_spanned!(span=> #rt::Bound::NONE,) }
         });
         let carried = self.bound_argument(function, span);
-        let (name, generics) = (self.copy(Range::at(name)), generics.map(|generics| self.copy(generics)).into_iter());
+        let alias = self.alias(name);
+        let name = if is_shared { quote_spanned!(span=> #alias::call) } else { self.copy(Range::at(name)) };
+        let generics = generics.map(|generics| self.copy(generics)).into_iter();
         let future = quote_spanned!(span=> #name #(::#generics)* (#key #(#scope,)* #bound #carried #(#arguments),*));
         let is_boxed = (is_recursive && self.frame.is_inline) || ends_chain(callable, LONGEST_INLINE_CHAIN);
         if is_boxed { quote_spanned!(span=> #rt::nest(#future)) } else { future }
@@ -46,7 +48,11 @@ impl Lowering<'_> {
 
     /// The number of `function`. Its place tells it from those of a program around this one.
     fn key(&self, function: FunctionId) -> Option<u64> {
-        let place = self.tokens.span(self.program.functions[function].header.name).start();
+        let name = self.program.functions[function].header.name;
+        if self.is_shared(function) {
+            return Some(self.fingerprint(name));
+        }
+        let place = self.tokens.span(name).start();
         let number = (place.line as u64) << 40 | (place.column as u64) << 20 | function.index() as u64;
         (!self.is_sketch).then_some(number)
     }
@@ -55,7 +61,45 @@ impl Lowering<'_> {
         self.is_local() && callable.starts_threads
     }
 
+    /// The code of a `pub fn` at module level is on a type in the module of its name, where other macros find it.
     pub fn function(&mut self, id: FunctionId) -> TokenStream {
+        let Header { name, visibility, .. } = self.program.functions[id].header;
+        if !self.is_shared(id) {
+            return self.named_function(id, &TokenStream::new(), &self.copy(Range::at(name)));
+        }
+        let call = quote_spanned!(self.at(name)=> call);
+        let (module, code) = (self.adopted_name(name), self.named_function(id, &self.copy(visibility), &call));
+        let alias = self.function_alias(name, &module.to_token_stream());
+        quote_spanned!(self.at(name)=> #alias #[doc(hidden)] impl #module::__Function { #code })
+    }
+
+    /// What Rust finds under the name of that function: its documentation, and an error for each call.
+    pub fn function_for_rust(&self, id: FunctionId) -> TokenStream {
+        let function = &self.program.functions[id];
+        let (header, span) = (&function.header, self.at(function.header.name));
+        let (rt, docs, visibility) = (self.rt(span), self.copy_all(&function.docs), self.copy(header.visibility));
+        let (generics, predicates) =
+            (header.generics.iter().map(|it| self.copy(it.range)), self.copy(header.predicates));
+        let (names, types) =
+            (self.parameter_names(function, span), function.parameters.iter().map(|ty| self.ty(ty, span)));
+        let result = function.result.iter().filter(|_| !function.has_opaque_result).map(|ty| self.ty(ty, span));
+        // An editor takes a call in another macro for a call of this.
+        let (name, refusal) = match self.is_sketch {
+            true => (self.copy(Range::at(header.name)), TokenStream::new()),
+            false => (
+                self.adopted_name(header.name).into_token_stream(),
+                quote_spanned!(span=> for<'__aie> &'__aie (): #rt::ImportedWithUseFn,),
+            ),
+        };
+        quote_spanned!(span=>
+            #docs
+            #visibility fn #name<#(#generics),*>(#(#names: #types),*) #(-> #result)* where #refusal #predicates {
+                #rt::never_called((#(#names,)*))
+            }
+        )
+    }
+
+    fn named_function(&mut self, id: FunctionId, visibility: &TokenStream, name: &TokenStream) -> TokenStream {
         let (function, callable) = (&self.program.functions[id], self.analysis.calls.callables[id]);
         let span = self.at(function.range.start);
         // rustc cannot infer that a future is `Send` while that depends on itself, so there it is declared.
@@ -70,7 +114,7 @@ impl Lowering<'_> {
         let carried = self.bound_parameter(id, span);
         let (patterns, prelude) = self.parameters(function, declares_send, span);
         let types = function.parameters.iter().map(|ty| self.written(ty, &lifetimes, span));
-        let (attributes, name) = (self.function_attributes(function), self.copy(Range::at(function.header.name)));
+        let attributes = self.function_attributes(function);
         let signature = quote_spanned!(span=> fn #name #generics (#key #scope #bound #carried #(#patterns: #types),*));
         let output =
             function.result.as_ref().map_or_else(|| quote_spanned!(span=> ()), |it| self.written(it, &lifetimes, span));
@@ -80,10 +124,10 @@ impl Lowering<'_> {
         let frame = Frame { group: Some(callable.group), is_inline: true, has_scope, result, ..Frame::default() };
         let body = self.future_of(function.body, frame, prelude);
         if !declares_send {
-            return quote_spanned!(span=> #attributes async #signature -> #output #predicates { #body });
+            return quote_spanned!(span=> #attributes #visibility async #signature -> #output #predicates { #body });
         }
         quote_spanned!(span=>
-            #attributes #signature -> impl ::core::future::Future<Output = #output> + ::core::marker::Send #predicates {
+            #attributes #visibility #signature -> impl ::core::future::Future<Output = #output> + ::core::marker::Send #predicates {
                 async move { #pin #body }
             }
         )

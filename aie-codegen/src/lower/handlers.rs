@@ -173,12 +173,12 @@ impl Lowering<'_> {
         let is_variable = self.program.variable_of(send.subject).is_some();
         let handle = if is_variable { subject.clone() } else { quote_spanned!(span=> __aie_handle) };
         let requests = match send.actor {
-            ActorType::Own(actor) => {
+            ActorType::Own(actor) if !self.program.is_foreign(send.actor) => {
                 let requests = requests(actor, span);
                 quote_spanned!(span=> #requests::__own(#handle.__requests()))
             }
-            ActorType::Foreign(actor) => {
-                let handle = self.confirmed(actor, &quote_spanned!(span=> (&#handle)), span);
+            ActorType::Own(_) | ActorType::Foreign(_) => {
+                let handle = self.confirmed(send.actor, &quote_spanned!(span=> (&#handle)), span);
                 quote_spanned!(span=> #handle.__requests())
             }
         };

@@ -64,8 +64,16 @@ struct Lowering<'a> {
     confirmations: TokenStream,
 }
 
-/// The code of `checked`, unless it would be too much for rustc.
-pub(crate) fn lower(checked: &Checked, krate: &TokenStream) -> Result<TokenStream, Rejection> {
+/// The code of `checked`, which is the first reading of `input`, unless it would be too much for rustc.
+pub(crate) fn lower(checked: &Checked, input: &TokenStream, krate: &TokenStream) -> Result<TokenStream, Rejection> {
+    let mut lowering = Lowering { is_sketch: false, ..Lowering::for_editor(checked, krate) };
+    let is_complete = checked.program.linkage.requests.is_empty();
+    let code = if is_complete { definitions(checked, krate)? } else { lowering.requests(input) };
+    Ok(lowering.with_declarations(code))
+}
+
+/// A program, or the code behind the items of a macro at module level.
+pub(crate) fn definitions(checked: &Checked, krate: &TokenStream) -> Result<TokenStream, Rejection> {
     let cuts = pieces::cut(&checked.program).map_err(|range| checked.too_many_waits(range))?;
     let mut lowering = Lowering {
         names: variables::names(checked),
@@ -80,7 +88,7 @@ pub(crate) fn lower(checked: &Checked, krate: &TokenStream) -> Result<TokenStrea
 
 impl Lowering<'_> {
     fn everything(&mut self) -> TokenStream {
-        if self.program.only_declares { self.declarations() } else { self.whole_program() }
+        if self.program.only_declares { self.hidden_definitions() } else { self.whole_program() }
     }
 
     fn whole_program(&mut self) -> TokenStream {
@@ -104,10 +112,10 @@ impl Lowering<'_> {
 
     /// The items that stand before a program's own.
     fn preamble(&self) -> TokenStream {
-        let (rt, checks) = (self.rt(Span::mixed_site()), self.foreign_checks());
+        let rt = self.rt(Span::mixed_site());
         let has_hints = !self.is_sketch && !self.program.bare_types.is_empty();
         let hints = has_hints.then(|| quote_spanned!(Span::mixed_site()=> use #rt::hints::Channel as _;));
-        quote!(#hints #checks)
+        quote!(#hints)
     }
 
     /// `value` as Rust sees it, if that differs: there, functions and addresses are opaque.

@@ -12,7 +12,9 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
 pub(crate) fn sketch(checked: &Checked, krate: &TokenStream) -> TokenStream {
-    Lowering::for_editor(checked, krate).everything()
+    let mut lowering = Lowering::for_editor(checked, krate);
+    let code = lowering.everything();
+    lowering.with_declarations(code)
 }
 
 impl<'a> Lowering<'a> {

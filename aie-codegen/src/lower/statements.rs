@@ -72,13 +72,10 @@ impl Lowering<'_> {
             }
             StatementKind::Function(function) => self.function(function),
             StatementKind::Actor(actor) => {
-                let (declaration, definition) = self.actor(actor);
+                let (declaration, definition) = (self.actor_declaration(actor), self.actor_definition(actor));
                 quote!(#declaration #definition)
             }
-            StatementKind::Item { .. } => {
-                let item = self.copy(range);
-                quote!(#attributes #item)
-            }
+            StatementKind::Item { .. } => self.item(range, &attributes),
             StatementKind::Invalid => self.mistaken_statement(range),
         };
         let (confirmations, releases) = (std::mem::replace(&mut self.confirmations, outer), self.releases(id));

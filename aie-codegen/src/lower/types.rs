@@ -48,8 +48,9 @@ impl Lowering<'_> {
         if let Type::Handle(actor, _) = ty {
             let header =
                 if let ActorType::Own(actor) = actor { Some(&self.program.actors[*actor].header) } else { None };
-            let name =
-                header.filter(|header| header.generics.is_empty()).map(|header| self.copy(Range::at(header.name)));
+            let name = header
+                .filter(|header| header.generics.is_empty() && !self.program.is_foreign(*actor))
+                .map(|header| self.copy(Range::at(header.name)));
             parts.push(name.unwrap_or_else(|| quote_spanned!(span=> _)));
         }
         self.constructed(ty, &parts, &Lifetimes::default(), span)

@@ -15,7 +15,7 @@ pub(super) fn resolve(source: &Source) -> Names {
             scopes.bind_region(name);
         }
     }
-    scopes.block(&source.body);
+    source.blocks().for_each(|block| scopes.block(block));
     scopes.names
 }
 
@@ -71,6 +71,7 @@ impl Scopes<'_> {
             StatementKind::Expr { expr, .. } => self.expr(expr),
             StatementKind::Function(function) => self.function(function, statement, None),
             StatementKind::Actor(actor) => self.actor(actor, statement.range),
+            StatementKind::Item(_) if crate::uses::imports_functions(self.tokens, statement.range) => {}
             StatementKind::Item(item) => self.item(item, statement.range, block),
             StatementKind::Invalid(_) => self.use_words(statement.range),
         }

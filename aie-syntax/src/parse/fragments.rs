@@ -5,13 +5,13 @@
 
 use super::cursor::Parser;
 use super::expressions::infix;
-use crate::tokens::{Mark, TokenId, TokenKind, Tokens};
+use crate::tokens::{Mark, Range, TokenId, TokenKind, Tokens};
 use crate::tree::ExprKind;
 use proc_macro2::Delimiter;
 
 /// Marks the fragments that need real brackets, wherever they stand: in items and in the input of macros too.
-pub(super) fn mark_groups(tokens: &mut Tokens) {
-    for open in tokens.all().tokens() {
+pub(super) fn mark_groups(tokens: &mut Tokens, range: Range) {
+    for open in range.tokens() {
         if let TokenKind::Open(Delimiter::None, close) = tokens[open].kind
             && would_regroup(tokens, open, close)
         {

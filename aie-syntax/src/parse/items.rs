@@ -62,7 +62,12 @@ impl Parser<'_> {
             self.bump();
         }
         if self.eat("use") {
+            let imports_functions = self.eat("fn");
             self.use_tree(None, &mut item.names);
+            if imports_functions {
+                item.names.retain(|name| name.namespace == Namespace::Values);
+                item.names.iter_mut().for_each(|name| name.origin = None);
+            }
             self.skip_to(&[";"]);
         } else if !self.at("{") {
             self.declaration(&mut item.names);

@@ -21,9 +21,9 @@ mod types;
 pub use cursor::is_keyword;
 
 use crate::tokens::{Range, Tokens};
-use crate::tree::{Block, MistakeKind, Source};
+use crate::tree::{Block, Mistake, MistakeKind, Source};
 use cursor::Parser;
-use proc_macro2::TokenStream;
+use proc_macro2::{Span, TokenStream};
 
 /// How deep brackets, terms, types and patterns may nest. Later passes recurse over them.
 pub const NESTING: usize = 100;
@@ -33,15 +33,33 @@ pub const LONGEST_CHAIN: usize = 2000;
 
 /// Parses what stands between the braces of an `aie!`.
 pub fn parse(input: TokenStream) -> Source {
+    parse_with(input, Vec::new())
+}
+
+/// The same, and then the [transcripts](crate::transcript) of other macros, each with the span for its tokens.
+pub fn parse_with(input: TokenStream, transcripts: Vec<(String, Span)>) -> Source {
     let mut tokens = Tokens::new(input);
-    if let Some(bracket) = tokens.deeper_than(NESTING) {
-        let excess = Some(MistakeKind::TooDeep.at(Range::at(bracket)));
-        return Source { tokens, attributes: Vec::new(), body: Block::default(), excess };
+    let own = tokens.all();
+    let (mut body, mut excess) = match tokens.deeper_than(NESTING) {
+        Some(bracket) => (Block::default(), Some(MistakeKind::TooDeep.at(Range::at(bracket)))),
+        None => block(&mut tokens, own),
+    };
+    let (attributes, mut libraries) = (std::mem::take(&mut body.attributes), Vec::new());
+    for (transcript, span) in transcripts {
+        let range = tokens.append(&transcript, span);
+        let (library, limit) = block(&mut tokens, range);
+        libraries.push(library);
+        excess = excess.or(limit);
     }
-    fragments::mark_groups(&mut tokens);
-    let mut parser = Parser::new(&mut tokens);
-    let mut body = parser.program();
-    let excess = parser.within_limits().err();
-    let attributes = std::mem::take(&mut body.attributes);
-    Source { tokens, attributes, body: if excess.is_some() { Block::default() } else { body }, excess }
+    if excess.is_some() {
+        (body, libraries) = Default::default();
+    }
+    Source { tokens, attributes, body, libraries, excess }
+}
+
+fn block(tokens: &mut Tokens, range: Range) -> (Block, Option<Mistake>) {
+    fragments::mark_groups(tokens, range);
+    let mut parser = Parser::new(tokens);
+    parser.next = range.start;
+    (parser.program(), parser.within_limits().err())
 }

@@ -222,6 +222,6 @@ impl Parser<'_> {
 
     /// Whether `::` follows the next word without a space.
     fn starts_path(&self) -> bool {
-        self.second() == "::" && self.tokens.span(self.next).end() == self.tokens.span(self.next + 1).start()
+        self.second() == "::" && self.tokens.follows_closely(self.next + 1)
     }
 }

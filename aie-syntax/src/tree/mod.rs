@@ -30,6 +30,15 @@ pub struct Source {
     pub body: Block,
     /// The limit that was passed. Other mistakes stay in the tree, as [`StatementKind::Invalid`].
     pub excess: Option<Mistake>,
+    /// For each other macro whose items it uses, those items and the attributes at its top.
+    pub libraries: Vec<Block>,
+}
+
+impl Source {
+    /// The body, and then the libraries.
+    pub fn blocks(&self) -> impl Iterator<Item = &Block> {
+        std::iter::once(&self.body).chain(&self.libraries)
+    }
 }
 
 /// Tokens that do not parse.

@@ -43,33 +43,31 @@ impl Inference<'_> {
         }
     }
 
-    /// Reports each cycle, and gives the kinds of [`EndFlow`](super::EndFlow) of other macros' actors that close none.
-    pub fn stratify(&mut self, uses_foreign_actors: bool) -> u8 {
+    /// Reports each cycle.
+    pub fn stratify(&mut self) {
         let mut reported = HashSet::new();
-        for mut reasons in self.order.cycles(self.program, 0) {
+        for mut reasons in self.order.cycles(self.program) {
             // A cycle inside a function shows again at each call.
             let first = reasons.iter().position(|reason| reason.kind.is_strict()).unwrap_or(0);
             reasons.rotate_left(first);
             let range = reasons.first().map_or(self.program.first_thread().range, |reason| reason.range);
             self.diagnostics.extend(reported.insert(range).then(|| Termination::Cycle(reasons).at(range)));
         }
-        let is_tolerated = |&flow: &u8| !uses_foreign_actors || self.order.cycles(self.program, flow).is_empty();
-        (0..8).filter(is_tolerated).map(|flow| 1 << flow).sum()
     }
 }
 
 impl Order {
     /// Whether `edge` constrains the levels. They pass through a written effect, since the streams that a
     /// function makes for itself are not written in it. After a mistake there, a cycle would be its echo.
-    pub fn binds(&self, edge: &Edge, flow: u8) -> bool {
+    pub fn binds(&self, edge: &Edge) -> bool {
         let is_written = matches!(edge.reasons[..], [Reason { kind: ReasonKind::Names(_), .. }]);
-        edge.assumes & !flow == 0 && (is_written || !self.has_broken_bound || self.nodes[edge.to].bound.is_none())
+        is_written || !self.has_broken_bound || self.nodes[edge.to].bound.is_none()
     }
 
     /// One cycle from each component of the graph, as its reasons from the top down.
-    fn cycles(&self, program: &Program, flow: u8) -> Vec<Vec<Reason>> {
-        let (first, groups) = self.components(&|_, edge| self.binds(edge, flow));
-        let is_within = |from: Node, edge: &Edge| self.binds(edge, flow) && first[from] == first[edge.to];
+    fn cycles(&self, program: &Program) -> Vec<Vec<Reason>> {
+        let (first, groups) = self.components(&|_, edge| self.binds(edge));
+        let is_within = |from: Node, edge: &Edge| self.binds(edge) && first[from] == first[edge.to];
         let is_pipeline: Vec<bool> = groups
             .iter()
             .map(|members| self.grows_a_pipeline(program, &self.edges_from(members, &is_within)))

@@ -51,12 +51,12 @@ pub(crate) fn judgement(checked: &Checked) -> Judgement {
 impl Effects {
     /// For each node, how many regions stand one above the other below it.
     fn strata(&self) -> Table<Node, usize> {
-        let (components, groups) = self.order.components(&|_, edge| self.order.binds(edge, 0));
+        let (components, groups) = self.order.components(&|_, edge| self.order.binds(edge));
         let mut below = vec![0; groups.len()];
         for (group, members) in groups.iter().enumerate().rev() {
             let height = below[group] + usize::from(self.regions.iter().any(|(node, _)| components[*node] == group));
             for (_, edge) in
-                self.order.edges_from(members, &|_, edge| self.order.binds(edge, 0) && components[edge.to] != group)
+                self.order.edges_from(members, &|_, edge| self.order.binds(edge) && components[edge.to] != group)
             {
                 below[components[edge.to]] = below[components[edge.to]].max(height);
             }

@@ -4,9 +4,9 @@
 
 mod actors;
 mod bounds;
-mod carriers;
 mod clones;
 mod cycles;
+mod instances;
 mod judgement;
 mod order;
 mod pipelines;
@@ -18,13 +18,12 @@ mod summaries;
 mod typed;
 mod variables;
 
-pub use actors::EndFlow;
 pub(crate) use judgement::judgement;
 pub use judgement::{Judgement, RegionJudgement};
 
 use super::Calls;
 use crate::core::{BodyId, BodyKind, ChannelId, FunctionId, Program, RegionId, ScopeId, ScopeKind, StepId, VariableId};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Reason, ReasonKind};
 use crate::set::Set;
 use aie_syntax::ids::Table;
 use aie_syntax::tokens::{Range, TokenId};
@@ -35,10 +34,6 @@ use typed::{Signature, Typed};
 /// What follows from a program's effects.
 pub struct Effects {
     clonable: Set<BodyId>,
-    /// What each actor at module level does with ends and handles, for the macros that use it.
-    pub end_flows: Table<crate::core::ActorId, EndFlow>,
-    /// Bit `n` is set if the program ends although other macros' actors have the [`EndFlow`] `n`.
-    pub tolerated_flows: u8,
     order: Order,
     regions: Table<RegionId, (Node, Typed)>,
     result: Typed,
@@ -52,9 +47,21 @@ impl Effects {
     }
 }
 
+/// What one reading of the program looks for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum View {
+    /// Every cycle. All instances of an actor count as one.
+    Whole,
+    /// The cycles that are not only of messages, with the instances of an actor told apart.
+    Instances,
+    /// The cycles with no drain on them.
+    Messages,
+}
+
 struct Inference<'a> {
     program: &'a Program,
-    diagnostics: &'a mut Vec<Diagnostic>,
+    view: View,
+    diagnostics: Vec<Diagnostic>,
     order: Order,
     /// The step being read. New nodes belong there.
     step: StepId,
@@ -74,34 +81,25 @@ struct Inference<'a> {
     functions: Table<FunctionId, summaries::FunctionNodes>,
     /// The level of each handler.
     handlers: HashMap<FunctionId, Node>,
-    end_flow: EndFlow,
+    instances: instances::Instances,
+    /// What to tell of the edges of subtyping that are being added.
+    reason: Option<ReasonKind>,
     clones: clones::Clones,
     escaped: HashSet<TokenId>,
 }
 
-pub(super) fn infer(
-    program: &Program,
-    calls: &Calls,
-    uses_foreign_actors: bool,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Effects {
-    let mut inference = Inference::new(program, diagnostics);
-    inference.declare_effects();
-    inference.declare_regions();
-    inference.declare_functions();
-    inference.declare_actors(uses_foreign_actors);
-    for step in program.steps.ids() {
-        inference.step = step;
-        inference.values[step] = inference.infer(step);
+/// The two narrow views together accept all that the whole one does, and more. They cost more, and explain less.
+pub(super) fn infer(program: &Program, calls: &Calls, diagnostics: &mut Vec<Diagnostic>) -> Effects {
+    let mut inference = Inference::read(program, calls, View::Whole);
+    if !inference.diagnostics.is_empty()
+        && !program.actors.is_empty()
+        && Inference::read(program, calls, View::Instances).diagnostics.is_empty()
+    {
+        inference = Inference::read(program, calls, View::Messages);
     }
-    inference.summarise(calls);
-    inference.check_bounds();
-    inference.excuse_measured_handlers(&calls.measures);
-    let tolerated_flows = if program.options.divergence { u8::MAX } else { inference.stratify(uses_foreign_actors) };
+    diagnostics.append(&mut inference.diagnostics);
     Effects {
         clonable: inference.clones.solve(),
-        end_flows: inference.end_flows(),
-        tolerated_flows,
         result: inference.values[program.first_thread().exit()].clone(),
         effect: inference.effects[ScopeId::default()],
         regions: inference.regions,
@@ -110,13 +108,36 @@ pub(super) fn infer(
 }
 
 impl<'a> Inference<'a> {
-    fn new(program: &'a Program, diagnostics: &'a mut Vec<Diagnostic>) -> Self {
+    fn read(program: &'a Program, calls: &Calls, view: View) -> Self {
+        let mut inference = Self::new(program, view);
+        inference.declare_effects();
+        inference.declare_regions();
+        inference.declare_functions();
+        inference.declare_actors();
+        for step in program.steps.ids() {
+            inference.step = step;
+            inference.values[step] = inference.infer(step);
+        }
+        inference.serve();
+        inference.summarise(calls);
+        if view != View::Instances {
+            inference.check_bounds();
+        }
+        inference.excuse_measured_handlers(&calls.measures);
+        if !program.options.divergence {
+            inference.stratify();
+        }
+        inference
+    }
+
+    fn new(program: &'a Program, view: View) -> Self {
         let mut order = Order::default();
         // No block contains the first step.
         let (step, outside) = (StepId::default(), order.add(StepId::default(), None));
         Self {
             program,
-            diagnostics,
+            view,
+            diagnostics: Vec::new(),
             step,
             effects: Table::default(),
             values: Table::filled(Typed::Plain, program.steps.len()),
@@ -129,7 +150,8 @@ impl<'a> Inference<'a> {
             refills: pipelines::Refills::new(program),
             functions: Table::filled(Default::default(), program.functions.len()),
             handlers: HashMap::new(),
-            end_flow: EndFlow::default(),
+            instances: instances::Instances::default(),
+            reason: None,
             clones: clones::Clones::default(),
             escaped: HashSet::new(),
             order,
@@ -167,12 +189,19 @@ impl<'a> Inference<'a> {
 
     fn node(&mut self) -> Node {
         let item = self.program.bodies[self.program.body_of(self.step)].item;
-        let owner =
-            if let BodyKind::Function(function) = self.program.bodies[item].kind { Some(function) } else { None };
+        let kind = self.program.bodies[item].kind;
+        let owner = if let BodyKind::Actor(actor) = kind {
+            self.owner_for(actor)
+        } else if let BodyKind::Function(function) = kind {
+            Some(function)
+        } else {
+            None
+        };
         self.order.add(self.step, owner)
     }
 
-    fn link(&mut self, from: Node, edge: Edge) {
+    fn link(&mut self, from: Node, mut edge: Edge) {
+        edge.is_strict &= !self.program.linkage.may_diverge(edge.range);
         let nodes = &mut self.order.nodes;
         if let (None, Some(function)) = (nodes[from].owner, nodes[edge.to].owner) {
             self.functions[function].entrances.push(from);
@@ -182,7 +211,8 @@ impl<'a> Inference<'a> {
 
     /// `low ≤ high`
     fn at_most(&mut self, low: Node, high: Node, range: Range) {
-        self.link(low, Edge::new(high, range));
+        let reasons = self.reason.map(|kind| Reason { kind, range }).into_iter().collect();
+        self.link(low, Edge { reasons, ..Edge::new(high, range) });
     }
 
     /// Whether what belongs at `position` may use what `block` makes. Functions and actors are in the outermost one.

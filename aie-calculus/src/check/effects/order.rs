@@ -37,13 +37,11 @@ pub(super) struct Edge {
     pub reasons: Vec<Reason>,
     /// For a reader that is from an earlier turn of a loop, that loop.
     pub carried_by: Option<ScopeId>,
-    /// It holds only if an actor of another macro has this [`EndFlow`](super::EndFlow).
-    pub assumes: u8,
 }
 
 impl Edge {
     pub fn new(to: Node, range: Range) -> Self {
-        Self { to, is_strict: false, range, reasons: Vec::new(), carried_by: None, assumes: 0 }
+        Self { to, is_strict: false, range, reasons: Vec::new(), carried_by: None }
     }
 
     pub fn strict(self) -> Self {

@@ -141,12 +141,7 @@ impl Inference<'_> {
             Typed::Address(region) if is_store => self.regions[region].1.clone(),
             Typed::Address(region) => self.touch(region),
             Typed::End(..) | Typed::Data => self.write_end(subject),
-            Typed::Plain
-            | Typed::Tuple(_)
-            | Typed::Bang(_)
-            | Typed::Function(_)
-            | Typed::OwnHandle
-            | Typed::Handle { .. } => Typed::Plain,
+            Typed::Plain | Typed::Tuple(_) | Typed::Bang(_) | Typed::Function(_) | Typed::Instance(..) => Typed::Plain,
         };
         self.check(value, &content);
         Typed::Plain

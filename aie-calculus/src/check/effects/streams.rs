@@ -1,9 +1,9 @@
 //! Stratification of streams: a loop that drains one may write only below it.
 
-use super::Inference;
 use super::bounds::Local;
 use super::order::{Edge, Node, Order};
 use super::typed::Typed;
+use super::{Inference, View};
 use crate::core::{ChannelId, Origin, Read, Side, StepId};
 use crate::diagnostic::ReasonKind;
 use aie_syntax::tokens::Range;
@@ -22,15 +22,13 @@ pub(super) struct Pool {
     pub writers: Node,
     pub senders: Node,
     pub readers: Node,
-    pub called: Node,
-    pub given: Node,
 }
 
 impl Pool {
     pub fn new(order: &mut Order) -> Self {
-        let [writers, senders, readers, called, given] = [(); 5].map(|()| order.add(StepId::default(), None));
+        let [writers, senders, readers] = [(); 3].map(|()| order.add(StepId::default(), None));
         order.nodes[readers].is_reader = true;
-        Self { writers, senders, readers, called, given }
+        Self { writers, senders, readers }
     }
 }
 
@@ -87,7 +85,7 @@ impl Inference<'_> {
                 self.put_into_data(&item, range);
                 return Typed::Data;
             }
-            Read::Turn if self.program.steps[self.step].may_diverge => {}
+            Read::Turn if self.program.steps[self.step].may_diverge || self.view == View::Messages => {}
             Read::Turn => {
                 let repetition = self.program.scopes[self.program.steps[self.step].scope].end;
                 let (body, level) = (self.program.for_body(repetition), self.level(end, EndKind::Reader));
@@ -124,41 +122,28 @@ impl Inference<'_> {
     }
 
     pub fn put_into_data(&mut self, value: &Typed, range: Range) {
-        self.end_flow.emits |= self.cross(value, true, range);
+        self.cross(value, true, range);
     }
 
     pub fn take_from_data(&mut self, value: &Typed, range: Range) {
-        self.end_flow.receives |= self.cross(value, false, range);
+        self.cross(value, false, range);
     }
 
-    /// Links the ends and handles in `value` with the pool, and says whether there were any.
-    pub fn cross(&mut self, value: &Typed, goes_in: bool, range: Range) -> bool {
-        let (pool, mut has_any) = (self.pool, false);
+    /// Links the ends and handles in `value` with the pool.
+    fn cross(&mut self, value: &Typed, goes_in: bool, range: Range) {
         for leaf in value.leaves() {
-            // Each level, its pool, and whether it grows on the way.
-            let levels = match *leaf {
-                Typed::End(EndKind::Writer, level) => vec![(level, pool.writers, true)],
-                Typed::End(EndKind::Sender, level) => vec![(level, pool.senders, true)],
-                Typed::End(EndKind::Reader, level) => vec![(level, pool.readers, false)],
-                Typed::Handle { called, given } => vec![(called, pool.called, true), (given, pool.given, false)],
-                Typed::OwnHandle => Vec::new(),
-                Typed::End(EndKind::Promise | EndKind::Pending, _)
-                | Typed::Plain
-                | Typed::Data
-                | Typed::Tuple(_)
-                | Typed::Bang(_)
-                | Typed::Function(_)
-                | Typed::Address(_) => continue,
+            self.pool_instance(leaf, goes_in, range);
+            let Typed::End(kind, level) = *leaf else { continue };
+            let pool = match kind {
+                EndKind::Writer => self.pool.writers,
+                EndKind::Sender => self.pool.senders,
+                EndKind::Reader => self.pool.readers,
+                EndKind::Promise | EndKind::Pending => continue,
             };
-            has_any = true;
-            for (level, pool, grows) in levels {
-                let (low, high) = if grows == goes_in { (level, pool) } else { (pool, level) };
-                self.link(
-                    low,
-                    Edge::new(high, range).because(if goes_in { ReasonKind::IntoData } else { ReasonKind::OutOfData }),
-                );
-            }
+            // The level of a writing end grows on its way, and that of a reader falls.
+            let (low, high) = if kind.writes() == goes_in { (level, pool) } else { (pool, level) };
+            let reason = if goes_in { ReasonKind::IntoData } else { ReasonKind::OutOfData };
+            self.link(low, Edge::new(high, range).because(reason));
         }
-        has_any
     }
 }

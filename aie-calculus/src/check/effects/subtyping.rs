@@ -28,9 +28,8 @@ impl Inference<'_> {
                 self.at_most(*found, *expected, range)
             }
             (Typed::End(_, found), Typed::End(_, expected)) => self.at_most(*expected, *found, range),
-            (Typed::Handle { called, given }, Typed::Handle { called: may_call, given: may_give }) => {
-                self.at_most(*called, *may_call, range);
-                self.at_most(*may_give, *given, range);
+            (Typed::Instance(_, found), Typed::Instance(_, expected)) => {
+                found.iter().zip(expected.iter()).for_each(|(found, expected)| self.subtype(found, expected, range));
             }
             (_, Typed::Data) => self.put_into_data(found, range),
             (Typed::Data, _) => self.take_from_data(expected, range),

@@ -1,8 +1,8 @@
 //! Each call of a `fn` gets a fresh copy of its bare effects, and of the constraints between them.
 
-use super::Inference;
 use super::order::{Edge, Node};
 use super::typed::{Signature, Typed};
+use super::{Inference, View};
 use crate::check::Calls;
 use crate::core::{FunctionId, StepId};
 use crate::diagnostic::{Reason, ReasonKind};
@@ -39,7 +39,6 @@ impl Inference<'_> {
             self.declare_parameters(function.body, &function.parameters);
             self.values[body.exit()] =
                 function.result.as_ref().map_or(Typed::Plain, |result| self.fresh(result, function.range));
-            function.this.into_iter().for_each(|this| self.variables[this] = Typed::OwnHandle);
         }
     }
 
@@ -49,8 +48,19 @@ impl Inference<'_> {
         body.parameters.iter().zip(types).for_each(|(&bind, ty)| self.values[bind] = self.fresh(ty, self.range(bind)));
     }
 
+    /// A private function is a part of its actor, and is copied only with that.
     fn instantiate(&mut self, function: FunctionId) -> Signature {
-        let (Signature { parameters, effect, result }, mut copies) = (self.signature(function), HashMap::new());
+        let signature = self.signature(function);
+        if self.program.functions[function].private.is_some() {
+            signature
+        } else {
+            self.copy_signature(function, signature)
+        }
+    }
+
+    /// A copy of `signature`, which `function` owns, for the current step.
+    pub fn copy_signature(&mut self, function: FunctionId, signature: Signature) -> Signature {
+        let (Signature { parameters, effect, result }, mut copies) = (signature, HashMap::new());
         let mut copy = |node: Node| {
             if self.order.nodes[node].owner.is_none() {
                 return node;
@@ -86,7 +96,9 @@ impl Inference<'_> {
     /// Copies each function's constraints to its calls. Recursive functions go round until there
     /// is nothing new, so a recursive call has copies of its own too.
     pub fn summarise(&mut self, calls: &Calls) {
-        for group in &calls.groups {
+        // Actors are in no group, and may start each other in any order.
+        let everything = (self.view == View::Instances).then(|| vec![calls.groups.concat()]);
+        for group in everything.as_ref().unwrap_or(&calls.groups) {
             let mut known = HashSet::new();
             loop {
                 let count = known.len();
@@ -97,7 +109,7 @@ impl Inference<'_> {
                         }
                     }
                 }
-                if known.len() == count || !calls.callables[group[0]].is_recursive {
+                if known.len() == count || !(everything.is_some() || calls.callables[group[0]].is_recursive) {
                     break;
                 }
             }

@@ -3,7 +3,7 @@
 use super::Inference;
 use super::clones::Source;
 use super::order::{Edge, Node};
-use crate::core::{ActorType, RegionId, Type};
+use crate::core::{ActorId, ActorType, RegionId, Type};
 use crate::diagnostic::{ReasonKind, Scoping};
 use aie_syntax::tokens::Range;
 use aie_syntax::tree::EndKind;
@@ -21,13 +21,8 @@ pub(super) enum Typed {
     Address(RegionId),
     /// A writing end's level is at or above its stream's, and a reading end's at or below.
     End(EndKind, Node),
-    /// A handle of an actor of this macro, whose handlers have levels of their own.
-    OwnHandle,
-    /// A handle of an actor of another macro: it is called as a writer is, and is given ends as a reader.
-    Handle {
-        called: Node,
-        given: Node,
-    },
+    /// A handle, with a function for each handler: see [`instances`](super::instances).
+    Instance(ActorId, Rc<[Typed]>),
 }
 
 /// `A ⊸ α`, with its effect.
@@ -63,8 +58,8 @@ impl Typed {
                 source: arrow.source,
             })),
             Self::End(kind, level) => Self::End(*kind, copy(*level)),
-            Self::Handle { called, given } => Self::Handle { called: copy(*called), given: copy(*given) },
-            Self::Plain | Self::Data | Self::Address(_) | Self::OwnHandle => self.clone(),
+            Self::Instance(actor, record) => Self::Instance(*actor, record.iter().map(|it| it.map(copy)).collect()),
+            Self::Plain | Self::Data | Self::Address(_) => self.clone(),
         }
     }
 
@@ -96,8 +91,8 @@ impl Inference<'_> {
             }
             Type::Address(region, content) => self.address(*region, content.as_deref(), blamed),
             Type::End(kind, _) => Typed::End(*kind, self.end_level(*kind)),
-            Type::Handle(ActorType::Own(_), _) => Typed::OwnHandle,
-            Type::Handle(ActorType::Foreign(_), _) => Typed::Handle { called: self.node(), given: self.node() },
+            Type::Handle(ActorType::Own(actor), _) => self.fresh_handle(*actor, blamed),
+            Type::Handle(ActorType::Foreign(_), _) => Typed::Data,
         }
     }
 

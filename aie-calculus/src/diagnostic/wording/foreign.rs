@@ -1,34 +1,39 @@
-//! Errors about an actor of another macro. Only rustc can see its constant, so rustc raises them.
+//! Errors about the items of other macros.
 
-use super::{Writer, text};
-use crate::diagnostic::Class;
-use aie_syntax::tokens::{Range, Tokens};
+use super::{Text, Writer, text};
+use crate::diagnostic::{Class, Entry, Linking};
 
-/// Why an actor of another macro may be refused.
-#[derive(Clone, Debug)]
-pub struct Refusals {
-    /// Its macro allows nondeterminism.
-    pub races: String,
-    /// Its macro allows divergence.
-    pub diverges: String,
-    /// It may close a cycle through Rust data.
-    pub feeds_back: String,
-}
+const CIRCLE: &str = "macros cannot use each other's items in a circle: declare those items in one macro";
 
-impl Refusals {
-    /// The words for the actor whose path is at `range`.
-    pub fn new(range: Range, tokens: &Tokens) -> Self {
-        let actor = Writer { tokens, range }.this();
-        let races = text(format!("actor {actor} is declared with `allow(nondeterminism)`"))
-            .help("to accept that, start this macro with `#![allow(nondeterminism)]`");
-        let diverges = text(format!("actor {actor} is declared with `allow(divergence)`"))
-            .help("to accept that, start this macro with `#![allow(divergence)]`");
-        let feeds_back = text("the actors of other macros used here pass ends or handles in Rust data, and could feed a loop that drains them")
-            .help("declare them in this macro, where they can be seen, or start it with `#![allow(divergence)]`");
-        Self {
-            races: format!("[{}] {races}", Class::Race),
-            diverges: format!("[{}] {diverges}", Class::Termination),
-            feeds_back: format!("[{}] {feeds_back}", Class::Termination),
+impl Writer<'_> {
+    pub fn linking(&self, problem: &Linking) -> Text {
+        match *problem {
+            Linking::MalformedImport => {
+                text("`use fn` takes the paths of functions, as in `use fn text::{lines, words};`")
+                    .help("it has no globs and no `pub`: to re-export a function, write a plain `pub use`")
+            }
+            Linking::NoSummary { is_function: true } => text("this is not a `pub fn` of an `aie!` at module level")
+                .help("a function of Rust needs a plain `use`, and an actor needs none")
+                .note(CIRCLE),
+            Linking::NoSummary { is_function: false } => text("this is not an actor of an `aie!` at module level")
+                .help("to give an actor another name, write `use path::Name as Other;`: a type alias will not do")
+                .note(CIRCLE),
+            Linking::Circle => text("this comes back to the macro that uses it").help(CIRCLE),
+            Linking::UnseenActor { path } => text(format!("nothing here shows which actor {} is", self.cite(path)))
+                .help("bind the handle with its type, as in `let handle: Actor<path::Name> = …;`"),
+            Linking::Allows { class, item, cause, entry } => {
+                let lint = if class == Class::Race { "nondeterminism" } else { "divergence" };
+                let (kind, here) = match entry {
+                    Entry::New => ("actor", format!("put `#[allow({lint})]` before this `new`, or ")),
+                    Entry::UseFn => ("function", format!("put `#[allow({lint})]` before this `use fn`, or ")),
+                    Entry::Message => ("actor", String::new()),
+                };
+                let title = text(format!("{kind} {} is declared with `allow({lint})`", self.name(item)));
+                let note =
+                    |title: Text, cause| title.note(format!("it covers {} at {}", self.name(cause), self.place(cause)));
+                (cause.into_iter().fold(title, note))
+                    .help(format!("to accept that, {here}start this macro with `#![allow({lint})]`"))
+            }
         }
     }
 }

@@ -7,7 +7,6 @@ mod syntax;
 mod types;
 mod waits;
 
-pub use foreign::Refusals;
 pub(super) use waits::deadlock;
 
 use super::{Diagnostic, Problem};
@@ -27,6 +26,7 @@ pub(super) fn word(diagnostic: &Diagnostic, tokens: &Tokens) -> String {
         Problem::Termination(problem) => writer.termination(problem),
         Problem::Deadlock(_) => order::waits_for_this(),
         Problem::Limit(problem) => syntax::limit(problem),
+        Problem::Linking(problem) => writer.linking(problem),
     };
     text.to_string()
 }
@@ -53,10 +53,11 @@ impl Writer<'_> {
         self.code(self.range)
     }
 
-    /// `line:column`
+    /// `line:column`, after the file if that is another than the blamed one.
     fn place(&self, token: TokenId) -> String {
-        let (line, column) = self.tokens.position(token);
-        format!("{line}:{column}")
+        let ((line, column), file) = (self.tokens.position(token), self.tokens.file(token));
+        let is_here = file == self.tokens.span(self.range.start).file();
+        if is_here { format!("{line}:{column}") } else { format!("{file}:{line}:{column}") }
     }
 
     /// The source at `range`, and where that is.

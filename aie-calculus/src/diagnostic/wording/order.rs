@@ -34,7 +34,12 @@ impl Writer<'_> {
 
     fn cycle(&self, steps: &[Reason]) -> Text {
         let has = |kind| steps.iter().any(|step| step.kind == kind);
+        let is_imported = |step: &Reason| self.tokens[step.range.start].origin.is_some();
         let (title, help) = match steps.first().map(|step| step.kind) {
+            Some(_) if is_imported(&steps[0]) => (
+                "what this writes can come back to what it reads, and so it may never end".to_owned(),
+                "do not feed a stage's output back to its input, or bound the loop that does: `for _ in 0..n { … }`",
+            ),
             Some(ReasonKind::Drains) => (
                 "this loop can feed the stream that it drains, and so may never end".to_owned(),
                 "bound one loop on the cycle: `for _ in 0..n { … get(s) … }`",
@@ -72,8 +77,8 @@ impl Writer<'_> {
                 | ReasonKind::Given,
             )
             | None => (
-                "an actor of another macro could feed a stream that it drains".to_owned(),
-                "do not give it both ends of a cycle",
+                "what this does can lead back to it, and so it may never end".to_owned(),
+                "break the cycle, or bound one loop on it",
             ),
         };
         let mut text = steps.iter().take(LONGEST_CYCLE).fold(text(title), |text, step| text.note(self.step(*step)));
@@ -81,9 +86,9 @@ impl Writer<'_> {
             text = text.note(format!("and {} more steps", steps.len() - LONGEST_CYCLE));
         }
         if has(ReasonKind::OutOfData) {
-            text = text.help(
-                "an end that comes out of Rust data may be any that went in: pass it directly, or write its type",
-            );
+            text = text
+                .note("the checker cannot tell apart the ends in Rust data, so it takes any that comes out for any that went in")
+                .help("if those here differ, keep one of them out of Rust data: in a variable, a tuple or a parameter of its own");
         }
         if has(ReasonKind::HandlesWithBound) {
             text = text.note("only messages to handlers carry the bound of a `#[decreases]`");
@@ -106,7 +111,7 @@ impl Writer<'_> {
             ReasonKind::Posts => format!("which sends {cited}"),
             ReasonKind::IntoData => format!("an end or a handle goes into Rust data with {cited}"),
             ReasonKind::OutOfData => format!("an end or a handle comes out of Rust data with {cited}"),
-            ReasonKind::Given => format!("an actor of another macro is given {cited}, and may use it"),
+            ReasonKind::Given => format!("an actor of another macro is given {cited}"),
         }
     }
 }

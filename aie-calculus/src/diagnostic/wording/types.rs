@@ -69,8 +69,8 @@ impl Writer<'_> {
             Typing::MethodOnAddress { address, end } => self.method(*address, *end),
             Typing::NotDrainable { found } => text(format!("`for` cannot drain {this}, which is {}", ty(found))).help("it drains a stream, a mailbox or a `Reader`"),
             Typing::EndOfCalculusType { found } => text(format!("an end carries only Rust data, and {this} holds {}", ty(found))).help("use the address by its name"),
-            Typing::ExportsCalculusType => text("an actor at module level takes and gives only Rust data, ends and handles")
-                .help("declare the actor inside the program that uses it"),
+            Typing::ExportsCalculusType => text("an actor or a `pub fn` at module level takes and gives only Rust data, ends and handles")
+                .help("declare it inside the program that uses it"),
             Typing::UnknownHandler { actor, handlers } if handlers.is_empty() => text(format!("actor {} has no handlers", self.name(*actor))).help(format!("add `fn {name}(…) {{ … }}`")),
             Typing::UnknownHandler { actor, handlers } => text(format!("actor {} has no handler {this}", self.name(*actor))).help(format!("it has {}", self.list(handlers))),
         }
