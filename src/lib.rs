@@ -75,7 +75,7 @@ macro_rules! aie {
 #[doc(hidden)]
 pub mod __private {
     pub use crate::plumbing::*;
-    pub use crate::plumbing::{fork, spawn};
+    pub use crate::plumbing::{fork, fork_under, spawn, spawn_under};
     pub use aie_macros::compile;
     pub use aie_runtime::plumbing::*;
     pub use aie_runtime::{Actor, Bang, Behaviour, Error, Pending, Promise, Reader, Sender, Writer};

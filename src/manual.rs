@@ -17,6 +17,7 @@ page!(errors);
 page!(guarantee);
 page!(guide);
 page!(reference);
+page!(stopping);
 page!(streams);
 page!(testing);
 page!(time);

@@ -1,6 +1,6 @@
 //! `for` over a variable that may be a `Reader` out of Rust data, and `for await`.
 
-use aie_runtime::plumbing::checkpoint;
+use aie_runtime::plumbing::{Site, awaited, checkpoint};
 use futures_core::Stream;
 use std::pin::Pin;
 
@@ -21,7 +21,7 @@ pub fn iterable<I: Iterable>(source: I) -> I {
 }
 
 /// One turn of `for await`. A source that is always ready still lets others run.
-pub async fn next_item<S: Stream>(mut source: Pin<&mut S>) -> Option<S::Item> {
+pub async fn next_item<S: Stream>(mut source: Pin<&mut S>, site: &'static Site) -> Option<S::Item> {
     checkpoint().await;
-    std::future::poll_fn(move |task| source.as_mut().poll_next(task)).await
+    awaited(std::future::poll_fn(move |task| source.as_mut().poll_next(task)), site).await
 }

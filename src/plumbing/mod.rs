@@ -1,4 +1,4 @@
-//! What generated code needs beside the runtime: it serves the lowering, and starts no thread.
+//! What generated code needs beside the runtime: it serves the lowering.
 
 mod actors;
 mod border;
@@ -6,6 +6,7 @@ mod failure;
 mod function;
 mod iteration;
 mod libraries;
+mod lives;
 mod measure;
 pub mod probes;
 mod threads;
@@ -18,8 +19,9 @@ pub use iteration::{Iterable, iterable, next_item};
 pub use libraries::{
     ImportedWithUseFn, Linked, Summarised, confirm, link, linked, never_called, no_function, no_summary,
 };
+pub use lives::{Lives, OneLife, Restarts};
 pub use measure::Bound;
-pub use threads::{fork, let_go, spawn};
+pub use threads::{fork, fork_under, let_go, spawn, spawn_under};
 
 /// Drops `value`. Unlike `drop`, it raises no lint for a reference or a `Copy` type.
 #[inline(always)]

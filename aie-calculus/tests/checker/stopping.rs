@@ -26,6 +26,8 @@ fn a_scope_counts_and_borrows_as_a_branch_does() {
         (&[Affine], "new s: stream u8; let _ = try { spawn set(s, 1); }; set(s, 2);"),
         (&[Affine], "new s: stream u8; let _ = try { drop(writer(s)) }; set(s, 2);"),
         (&[Affine], "new s: stream u8; let job = spawn { set(s, 1) }; set(s, 2);"),
+        (&[Affine], "new s: stream u8; let w = writer(s); let _ = try { std::mem::replace(&mut w, v) }; set(w, 2);"),
+        (&[Affine], "new s: stream u8; let w = writer(s); let _ = within(d, vec![w]); set(w, 2);"),
         (&[Affine], "let f = || (); let _ = try { f() }; f();"),
         (&[Affine], "let mut n = 0; let _ = try { n += 1 }; n"),
         (&[Scope], "for n in xs { let _ = try { break }; }"),

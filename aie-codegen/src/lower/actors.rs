@@ -166,7 +166,9 @@ impl Lowering<'_> {
         );
         let (defaults, unused) = (self.defaults(declared), self.private_functions(declared));
         let arms: Vec<_> = (0..declared.handlers.len()).map(|index| self.handler(declared, index, message)).collect();
-        let (bounds, spawn) = (self.thread_bounds(declared, *span), self.starter("spawn", *span));
+        let bounds = self.thread_bounds(declared, *span);
+        let start = if is_local { quote_spanned!(*span=> start_in) } else { quote_spanned!(*span=> start) };
+        let local_scope = is_local.then(|| quote_spanned!(*span=> ::core::clone::Clone::clone(&__aie_scope),));
         let share_scope =
             is_local.then(|| quote_spanned!(*span=> let __aie_scope = ::core::clone::Clone::clone(&__aie_scope);));
         quote_spanned!(*span=>
@@ -174,11 +176,12 @@ impl Lowering<'_> {
                 #[doc(hidden)]
                 #visibility fn __start<#own>(
                     #scope
-                    (__aie_as_they_arrive, __aie_site, __aie_thread): (::core::primitive::bool, &'static #rt::Site, &'static #rt::ThreadSite),
+                    (__aie_delivery, __aie_site, __aie_thread): (#rt::Delivery, &'static #rt::Site, &'static #rt::ThreadSite),
+                    __aie_lives: impl #rt::Lives<(#(#types,)*)>,
                     #(#values: #types),*
                 ) -> #rt::Actor<Self> where #bounds {
-                    let (__aie_handle, mut __aie_inbox) = #rt::actor::<Self>(__aie_as_they_arrive, __aie_site);
-                    #spawn(__aie_thread, { #share_scope #rt::until_drained(async move {
+                    let (__aie_handle, __aie_inbox) = #rt::actor_with::<Self>(__aie_delivery, __aie_site);
+                    #rt::Lives::#start(__aie_lives, #local_scope __aie_thread, __aie_inbox, (#(#values,)*), move |mut __aie_inbox, (#(#values,)*)| { #share_scope #rt::until_drained(async move {
                         #state
                         #releases
                         #defaults
@@ -308,18 +311,20 @@ impl Lowering<'_> {
         options: ActorOptions,
         arguments: &[StepId],
     ) -> TokenStream {
-        if options.capacity.or(options.restarts).is_some() {
-            return self.not_lowered(id);
-        }
-        let as_they_arrive = options.allows_races;
         let (span, spelling) = (self.at(name.path.start), self.tokens.spelling(name.path.end - 1));
         let (site, thread) = (self.site(self.range(id), spelling), self.thread_site(self.range(id), spelling));
         let scope = (self.is_local() && !self.program.is_foreign(actor))
             .then(|| cloned(&local("scope", span), span))
             .into_iter();
+        let (rt, delivery) =
+            (self.rt(span), self.delivery(options.allows_races, options.capacity, options.restarts.is_some(), span));
+        let lives = match options.restarts.map(|restarts| self.code(restarts)) {
+            Some(restarts) => quote_spanned!(span=> #rt::Restarts(#restarts)),
+            None => quote_spanned!(span=> #rt::OneLife),
+        };
         let (ty, arguments) = (self.actor_type(name), self.codes(arguments));
         let handle =
-            quote_spanned!(span=> #ty::__start(#(#scope,)* (#as_they_arrive, #site, #thread), #(#arguments),*));
+            quote_spanned!(span=> #ty::__start(#(#scope,)* (#delivery, #site, #thread), #lives, #(#arguments),*));
         self.confirmed(actor, &handle, span)
     }
 }

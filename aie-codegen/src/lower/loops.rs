@@ -40,7 +40,16 @@ impl Lowering<'_> {
     fn turn(&mut self, id: StepId, repetition: &Loop) -> TokenStream {
         let (span, body) = (self.span(id), self.code(repetition.body));
         let rt = self.rt(span);
-        if self.needs_checkpoint(repetition) { quote_spanned!(span=> { #rt::checkpoint().await; #body }) } else { body }
+        if matches!(
+            self.program.steps[StepId::new(id.index() + 1)].operation,
+            Operation::JoinAll { limit: Some(_), .. }
+        ) {
+            quote_spanned!(span=> { #body; #rt::free_place(__aie_limit).await; })
+        } else if self.needs_checkpoint(repetition) {
+            quote_spanned!(span=> { #rt::checkpoint().await; #body })
+        } else {
+            body
+        }
     }
 
     fn while_head(&mut self, condition: Option<StepId>, span: Span) -> TokenStream {
@@ -106,9 +115,14 @@ impl Lowering<'_> {
                 return quote_spanned!(span=> #label for #pattern in #source #body);
             }
             // As in Rust's `for`, the temporaries of the source last through the loop.
-            let stream = self.grouped(source);
-            let turns =
-                self.turns(label, item, &pattern, quote_spanned!(span=> #rt::next_item(__aie_stream.as_mut())), body);
+            let (stream, site) = (self.grouped(source), self.site(self.range(item), ""));
+            let turns = self.turns(
+                label,
+                item,
+                &pattern,
+                quote_spanned!(span=> #rt::next_item(__aie_stream.as_mut(), #site)),
+                body,
+            );
             return quote_spanned!(span=> match ::core::pin::pin!(#stream) { mut __aie_stream => { #turns } });
         } else if self.program.variable_of(source).is_some() {
             (None, self.subject(source))

@@ -1,20 +1,39 @@
-//! `try`, `within` and jobs.
+//! `try`, `within` and jobs. Each has the runtime open a scope, and starts a thread in it.
 
 use super::Lowering;
-use aie_calculus::core::StepId;
+use aie_calculus::core::{BodyId, StepId};
 use proc_macro2::TokenStream;
 use quote::quote_spanned;
 
 impl Lowering<'_> {
-    pub fn not_lowered(&self, id: StepId) -> TokenStream {
-        quote_spanned!(self.span(id)=> ::core::compile_error!("the runtime cannot run this form"))
+    /// `try { M }`, or with a `duration`, `within(d, M)`. What the scope borrows stays here, and it gets stand-ins.
+    pub fn scoped(&mut self, id: StepId, thread: StepId, duration: Option<StepId>) -> TokenStream {
+        let (span, site) = (self.span(id), self.site(self.range(id), ""));
+        let (rt, duration, start) = (self.rt(span), duration.map(|duration| self.code(duration)), self.code(thread));
+        let scope = match duration {
+            Some(duration) => quote_spanned!(span=> #rt::time_limit(#site, #duration, #start)),
+            None => quote_spanned!(span=> #rt::catching(#site, #start)),
+        };
+        let loans = self.program.steps[thread].operation.inner_body().map(|body| self.loans(body));
+        let (releases, holds) = (self.releases(id), self.holds(&loans.unwrap_or_default()));
+        // A call, unlike a block, has rustc lint a `Result` that is not used.
+        quote_spanned!(span=> #rt::then({ let __aie_opened = #scope; #releases __aie_opened }.await, { #holds }))
     }
 
-    pub fn scoped(&mut self, id: StepId, _thread: StepId, _duration: Option<StepId>) -> TokenStream {
-        self.not_lowered(id)
+    pub fn job(&mut self, id: StepId, thread: StepId, is_background: bool, is_value: bool) -> TokenStream {
+        let (span, site) = (self.span(id), self.site(self.range(id), ""));
+        let (rt, start) = (self.rt(span), self.code(thread));
+        let job = quote_spanned!(span=> #rt::job(#site, #is_background, #start));
+        if is_value { job } else { quote_spanned!(span=> #rt::discard(#job)) }
     }
 
-    pub fn job(&mut self, id: StepId, _thread: StepId, _is_background: bool, _is_value: bool) -> TokenStream {
-        self.not_lowered(id)
+    /// Rebinds each right that the first thread of a scope borrows to a stand-in, which a cancellation may drop.
+    pub fn stand_ins(&self, thread: BodyId) -> TokenStream {
+        let stand_in = |right| {
+            let (name, span) = (self.bound(right), self.at(self.program.variables[right].name));
+            let rt = self.rt(span);
+            self.bind(right, &quote_spanned!(span=> #rt::Lend::lend(&#name)))
+        };
+        self.loans(thread).into_iter().map(stand_in).collect()
     }
 }

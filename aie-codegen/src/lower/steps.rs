@@ -55,7 +55,7 @@ impl Lowering<'_> {
                 let future = self.future(id);
                 return quote_spanned!(span=> #future.await);
             }
-            O::Await { future, .. } => return self.awaited(id, *future),
+            O::Await { future, is_certain } => return self.awaited(id, *future, *is_certain),
             O::Join(threads) => return self.join(id, threads),
             O::JoinAll { repetition, limit, .. } => return self.join_all(id, *repetition, *limit),
             O::Scoped { thread, duration } => return self.scoped(id, *thread, *duration),
@@ -118,13 +118,16 @@ impl Lowering<'_> {
         }
     }
 
-    fn awaited(&mut self, id: StepId, future: StepId) -> TokenStream {
-        if self.releases(id).is_empty() {
+    /// The runtime is told the place, for its note on an `.await` that holds others up.
+    fn awaited(&mut self, id: StepId, future: StepId, is_certain: bool) -> TokenStream {
+        let (range, span, is_noted) = (self.range(id), self.span(id), is_certain && !self.is_sketch);
+        if !is_noted && self.releases(id).is_empty() {
             return self.verbatim(id);
         }
-        let (future, range) = (self.code(future), self.range(id));
+        let (rt, site, future) = (self.rt(span), self.site(range, ""), self.grouped(future));
+        let future = if is_noted { quote_spanned!(span=> #rt::awaited(#future, #site)) } else { future };
         let (future, suffix) = (self.released(id, future), self.copy(Range { start: range.end - 2, ..range }));
-        quote_spanned!(self.span(id)=> #future #suffix)
+        quote_spanned!(span=> #future #suffix)
     }
 
     fn rust(&mut self, id: StepId, form: &RustForm) -> TokenStream {

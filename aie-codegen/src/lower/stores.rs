@@ -47,8 +47,8 @@ impl Lowering<'_> {
         let (rt, content) = (self.rt(span), self.ty(&channel.content, self.at(channel.content_range.start)));
         let site = self.site(Range::at(channel.name), self.tokens.spelling(channel.name));
         let rights = if channel.is_mailbox {
-            let as_they_arrive = channel.allows_races;
-            quote_spanned!(span=> #rt::mailbox::<#content>(#as_they_arrive, #site))
+            let delivery = self.delivery(channel.allows_races, capacity, false, span);
+            quote_spanned!(span=> #rt::mailbox_with::<#content>(#delivery, #site, |_| ::core::convert::From::from("_")))
         } else {
             let capacity =
                 capacity.map_or_else(|| quote_spanned!(span=> #DEFAULT_CAPACITY), |capacity| self.code(capacity));
@@ -61,6 +61,23 @@ impl Lowering<'_> {
         let reclaim = self.reclaim(channel.reader, &channel.content, span);
         let holds = [channel.writer, channel.reader].map(|right| self.first_hold(right));
         quote_spanned!(span=> let (mut #writer, mut #reader) = #rights; #reclaim #(#holds)*)
+    }
+
+    /// How a mailbox takes its posts.
+    pub fn delivery(
+        &mut self,
+        as_they_arrive: bool,
+        capacity: Option<StepId>,
+        is_supervised: bool,
+        span: Span,
+    ) -> TokenStream {
+        let (rt, capacity) = (self.rt(span), capacity.map(|capacity| self.code(capacity)));
+        let capacity = capacity.map_or_else(|| quote_spanned!(span=> None), |it| quote_spanned!(span=> Some(#it)));
+        quote_spanned!(span=> #rt::Delivery {
+            as_they_arrive: #as_they_arrive,
+            capacity: ::core::option::Option::#capacity,
+            is_supervised: #is_supervised,
+        })
     }
 
     /// Counting references cannot free a store that holds a closure that holds the store.

@@ -46,12 +46,17 @@ impl Lowering<'_> {
         let place = self.range(turns.map_or(id, |turns| self.program.scopes[turns].end));
         let (span, is_joined) = (self.at(place.start), body.kind == BodyKind::Joined);
         let exit = match is_joined {
-            true if !self.loans(thread).is_empty() => Exit::GiveBack,
+            true if !body.is_cancellable && !self.loans(thread).is_empty() => Exit::GiveBack,
             false if self.has_value(id) => Exit::Discard,
             true | false => Exit::Return,
         };
-        let (starter, site) =
-            (self.starter(if is_joined { "fork" } else { "spawn" }, span), self.thread_site(place, ""));
+        let starter = match (is_joined, body.is_cancellable) {
+            (true, true) => "fork_under",
+            (true, false) => "fork",
+            (false, true) => "spawn_under",
+            (false, false) => "spawn",
+        };
+        let (starter, site) = (self.starter(starter, span), self.thread_site(place, ""));
         let handles = self.cloned_handles(thread);
         let code = self.future_of(
             thread,
@@ -63,6 +68,14 @@ impl Lowering<'_> {
             quote_spanned!(self.around(body.range)=> { #code }),
         );
         let future = quote_spanned!(span=> async move #block);
+        if body.is_cancellable {
+            // The runtime calls this as soon as it has opened the scope.
+            let stand_ins = self.stand_ins(thread);
+            return quote_spanned!(span=> {
+                let __aie_thread = { #capture #stand_ins #future };
+                |__aie_parent| #starter(__aie_parent, #site, __aie_thread)
+            });
+        }
         let future = if capture.is_empty() { future } else { quote_spanned!(span=> { #capture #future }) };
         let start = quote_spanned!(span=> #starter(#site, #future));
         if is_item { quote_spanned!(span=> __aie_threads.push(#start)) } else { start }
@@ -101,11 +114,19 @@ impl Lowering<'_> {
     }
 
     pub fn join_all(&mut self, id: StepId, repetition: StepId, limit: Option<StepId>) -> TokenStream {
-        if limit.is_some() {
-            return self.not_lowered(id);
+        let (span, limit) = (self.span(id), limit.map(|limit| self.code(limit)));
+        let (rt, forks, releases) = (self.rt(span), self.code(repetition), self.releases(id));
+        match limit {
+            Some(limit) => quote_spanned!(span=> {
+                let __aie_limit: ::core::primitive::usize = #limit;
+                let mut __aie_threads = <#rt::Gathering<_> as ::core::default::Default>::default();
+                #forks;
+                #releases
+                __aie_threads.finish().await
+            }),
+            None => {
+                quote_spanned!(span=> { let mut __aie_threads = #rt::Vec::new(); #forks; #releases #rt::join_all(__aie_threads).await })
+            }
         }
-        let (span, forks, releases) = (self.span(id), self.code(repetition), self.releases(id));
-        let rt = self.rt(span);
-        quote_spanned!(span=> { let mut __aie_threads = #rt::Vec::new(); #forks; #releases #rt::join_all(__aie_threads).await })
     }
 }

@@ -92,16 +92,21 @@ impl Ownership {
     }
 }
 
-/// A branch of a `join` can give back a right that no later branch takes.
+/// A branch of a `join`, a `try` or a `within` can give back a right that no later branch takes.
 fn can_give_back(program: &Program, branch: BodyId, variable: VariableId) -> bool {
     let next_fork = |&step: &StepId| {
         let next = program.steps[step].next.first()?.to;
         program.steps[next].operation.inner_body().map(|_| next)
+    };
+    // A scope gets a stand-in for the right, which Rust must not be able to take away.
+    let is_with_rust = |step: StepId| {
+        program.steps[step].operation.as_use().is_some_and(|it| it.variable == variable && it.access != Access::Subject)
     };
     let later = std::iter::successors(Some(program.maker(branch)), next_fork).skip(1);
     let mut siblings = later.filter_map(|step| program.steps[step].operation.inner_body());
     program.variables[variable].ty.end_kind().is_some_and(|kind| !kind.is_single_use())
         && program.bodies[branch].kind == BodyKind::Joined
         && !program.is_item(branch)
+        && !(program.bodies[branch].is_cancellable && program.extent(branch).steps().any(is_with_rust))
         && siblings.all(|sibling| program.bodies[sibling].captures.iter().all(|capture| capture.variable != variable))
 }
