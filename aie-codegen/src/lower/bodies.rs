@@ -6,8 +6,8 @@
 use super::Lowering;
 use aie_calculus::core::{BodyId, BodyKind, Mode, Operation, Origin, StepId, VariableId};
 use aie_syntax::tokens::Range;
-use proc_macro2::{Span, TokenStream};
-use quote::quote_spanned;
+use proc_macro2::{Punct, Spacing, Span, TokenStream};
+use quote::{quote, quote_spanned};
 
 /// What the code being generated is inside.
 #[derive(Clone, Default)]
@@ -53,7 +53,7 @@ impl Lowering<'_> {
         }
         // The variables are dropped before the thread waits to be stopped, so they need not be `Send`.
         // Clippy would not let a `break` stand alone there.
-        let code = reachable(&code);
+        let code = reachable("code", &code);
         quote_spanned!(Span::mixed_site()=> '__aie_done: {
             let __aie_failing = '__aie_fails: { let () = (); break '__aie_done #code };
             match __aie_failing.await {}
@@ -98,7 +98,7 @@ impl Lowering<'_> {
             let value = this.with_shared_state_probes(quote_spanned!(span=> { #start #measure #releases #code }));
             let value = match this.frame.exit {
                 Exit::Return | Exit::Handler | Exit::Discard => this.output(&value, span),
-                Exit::GiveBack | Exit::Sealed => this.output(&reachable(&value), span),
+                Exit::GiveBack | Exit::Sealed => this.output(&reachable("value", &value), span),
             };
             if is_guarded { this.guard(&value, span) } else { value }
         })
@@ -259,8 +259,13 @@ impl Lowering<'_> {
 }
 
 /// `code`, with a way out that is never taken: what follows is not unreachable, even if `code` only panics.
-pub(super) fn reachable(code: &TokenStream) -> TokenStream {
-    breakable(&quote_spanned!(Span::mixed_site()=> '__aie_code), code)
+///
+/// Where these nest, each needs another `label`.
+pub(super) fn reachable(label: &str, code: &TokenStream) -> TokenStream {
+    let label = super::local(label, Span::mixed_site());
+    let mut tick = Punct::new('\'', Spacing::Joint);
+    tick.set_span(Span::mixed_site());
+    breakable(&quote!(#tick #label), code)
 }
 
 pub(super) fn breakable(label: &TokenStream, code: &TokenStream) -> TokenStream {

@@ -120,7 +120,9 @@ impl Lowering<'_> {
 
     /// The runtime is told the place, for its note on an `.await` that holds others up.
     fn awaited(&mut self, id: StepId, future: StepId, is_certain: bool) -> TokenStream {
-        let (range, span, is_noted) = (self.range(id), self.span(id), is_certain && !self.is_sketch);
+        // What an operation gives is seldom a future, and rustc can then tell the user to remove the `.await`.
+        let is_noted = is_certain && !self.is_sketch && self.program.steps[future].operation.waits().is_none();
+        let (range, span) = (self.range(id), self.span(id));
         if !is_noted && self.releases(id).is_empty() {
             return self.verbatim(id);
         }

@@ -6,6 +6,7 @@ use super::bodies::reachable;
 use super::{Lowering, numbered};
 use aie_calculus::Warning;
 use aie_calculus::core::{StepId, Suspicion};
+use aie_syntax::ids::Id;
 use aie_syntax::tokens::{Range, TokenId};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::quote_spanned;
@@ -77,7 +78,7 @@ impl Lowering<'_> {
                 let (rt, question, inner) = (
                     self.rt(span),
                     self.ask(&quote_spanned!(span=> __aie_probe), "shared_state", name),
-                    reachable(&code),
+                    reachable(&format!("probed{}", name.index()), &code),
                 );
                 code = quote_spanned!(span=> { let __aie_probe = #probe; #rt::then(#inner, #question) });
             }
