@@ -2,8 +2,8 @@
 //!
 //!     cargo run --release --example word_count README.md docs/guide.md
 //!
-//! One thread deals blocks of text to several workers, and their counts are added up. A full stream
-//! makes the dealer wait, so memory stays the same however long the input, or a line, or a word is.
+//! One thread reads blocks of text, the stage `map` counts several at once, and the counts are added up. A full stream
+//! makes the reader wait, so memory stays the same however long the input, or a line, or a word is.
 
 use aie::aie;
 use std::fs::File;
@@ -17,28 +17,15 @@ const BLOCK_SIZE: usize = 64 * 1024;
 
 fn count_words(blocks: impl Iterator<Item = io::Result<Block>> + Send + 'static) -> Result<usize, aie::Error> {
     aie! {
-        let mut to_workers = Vec::new();
-        let mut from_dealer = Vec::new();
-        for _ in 0..WORKERS {
-            #[capacity(4)]
-            new work: stream Block;
-            to_workers.push(writer(work));
-            from_dealer.push(reader(work));
-        }
-
-        spawn for (n, block) in blocks.enumerate() {
-            set(to_workers[n % WORKERS], block?);
-        };
-
-        let counts = join for work in from_dealer {
-            let work: Reader<Block> = work;
-            let mut words = 0;
-            for block in work {
-                words += block.words();
-            }
-            words
-        };
-        counts.iter().sum()
+        use fn aie::stages::map;
+        #[capacity(WORKERS)]
+        new work: stream Block;
+        new counts: stream usize;
+        spawn for block in blocks { set(work, block?); };
+        spawn map(reader(work), writer(counts), WORKERS, |block| block.words());
+        let mut total = 0;
+        for count in counts { total += count; }
+        total
     }
     .run()
 }

@@ -27,6 +27,7 @@
 #[cfg(doctest)]
 mod manual;
 mod plumbing;
+pub mod stages;
 
 pub use aie_runtime::{
     Actor, Bang, Behaviour, BlockedThread, Counterexample, Disagreement, Error, Failure, Handle, Job, Overflow, Panic,
@@ -47,7 +48,8 @@ pub use aie_runtime::{
 /// | `actor Name(state: T) { fn handler(…) { … } }`, `new a = Name(…);` | an actor |
 /// | `pause(d)`, `elapsed()`, `within(d, get(x))` | logical time |
 ///
-/// A macro that holds only actors stands at module level, and declares them for other programs.
+/// A macro that holds only actors and `pub fn`s stands at module level, and declares them for other programs. Those
+/// import a function with `use fn path;`. [`stages`] has some for pipelines.
 ///
 /// ```
 /// aie::aie! {

@@ -73,7 +73,7 @@ pub fn check(input: TokenStream) -> Result<Checked, Rejection> {
 pub fn check_with(input: TokenStream, identity: u64, answers: Option<&[Answer]>) -> Result<Checked, Rejection> {
     let (source, links) = summary::parse(input, identity, answers);
     let only_declares = elaborate::only_declares(&source);
-    let errors = diagnostic::unanswered(answers.unwrap_or_default(), identity, &source.tokens);
+    let errors = diagnostic::unanswered(answers.unwrap_or_default(), identity, only_declares, &source.tokens);
     if !errors.is_empty() {
         return Err(Rejection { errors, only_declares, sketch: None });
     }

@@ -53,7 +53,7 @@ fn try_link(input: TokenStream) -> Option<TokenStream> {
     let (answers, mut task) = (keys.into_iter().zip(input).map(answer).collect::<Option<Vec<_>>>()?, task.into_iter());
     let (verb, subject, rest) = (task.next()?.to_string(), string(&task.next()?)?, inside(task.next())?);
     if verb == "check" {
-        return Some(check(rest, subject.parse().ok()?, &answers, &krate));
+        return Some(check(rest, subject.parse().ok()?, &answers, &krate, &inside(task.next())?));
     }
     let mut summary = Summary::parse(&subject)?;
     answers.into_iter().for_each(|it| it.summary.into_iter().for_each(|other| summary.link(&it.key, other)));
@@ -61,11 +61,18 @@ fn try_link(input: TokenStream) -> Option<TokenStream> {
     Some(publish(&summary, &rest, &name, verb == "function"))
 }
 
-fn check(input: TokenStream, identity: u64, answers: &[Answer], krate: &TokenStream) -> TokenStream {
+/// The code of `input`, or else its errors and `stand_ins`.
+fn check(
+    input: TokenStream,
+    identity: u64,
+    answers: &[Answer],
+    krate: &TokenStream,
+    stand_ins: &TokenStream,
+) -> TokenStream {
     let checked = aie_calculus::check_with(input, identity, Some(answers));
     let only_declares = checked.as_ref().map_or_else(|it| it.only_declares, |it| it.program.only_declares);
     let code = checked.and_then(|checked| lower::definitions(&checked, krate));
-    let code = code.unwrap_or_else(|rejection| refuse::errors(&rejection));
+    let code = code.unwrap_or_else(|rejection| [stand_ins.clone(), refuse::errors(&rejection)].into_iter().collect());
     let linked =
         only_declares.then(|| quote_spanned!(Span::mixed_site()=> impl #krate::__private::Linked for __AieMacro {}));
     quote_spanned!(Span::mixed_site()=> { #linked #code })

@@ -2,6 +2,8 @@
 
 #![deny(warnings)]
 
+mod stages;
+
 use crate::support::{assert_shows, error, value};
 use aie::aie;
 

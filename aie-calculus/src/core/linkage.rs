@@ -16,7 +16,7 @@ pub struct Linkage {
     pub requests: Vec<Request>,
     /// The paths of the globs among a program's outermost statements, which may lead to what it requests.
     pub globs: Vec<Path>,
-    /// The modules among those statements that do. They stand outside the program, where a request can see them.
+    /// The modules among those statements, with their attributes. They stand outside the program, where a request can see them.
     pub modules: Vec<Vec<Range>>,
     /// Each name of its own `use fn`s.
     pub imports: Vec<Import>,

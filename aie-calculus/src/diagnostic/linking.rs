@@ -8,8 +8,10 @@ use aie_syntax::tokens::{Range, TokenId, Tokens};
 #[derive(Clone)]
 pub(crate) enum Linking {
     MalformedImport,
+    /// At module level, the other macro may be waiting for this one.
     NoSummary {
         is_function: bool,
+        may_be_circle: bool,
     },
     Circle,
     /// A message goes to an actor that a library names at `path`, and whose summary no library has.
@@ -49,11 +51,11 @@ impl Linking {
 }
 
 /// The errors for those of `answers` that the macro `identity` cannot use.
-pub(crate) fn unanswered(answers: &[Answer], identity: u64, tokens: &Tokens) -> Vec<Error> {
+pub(crate) fn unanswered(answers: &[Answer], identity: u64, only_declares: bool, tokens: &Tokens) -> Vec<Error> {
     let error = |answer: &Answer| {
         let problem = match &answer.summary {
             Some(summary) => summary.closes_circle(identity).then_some(Linking::Circle)?,
-            None => Linking::NoSummary { is_function: answer.key.starts_with("fn:") },
+            None => Linking::NoSummary { is_function: answer.key.starts_with("fn:"), may_be_circle: only_declares },
         };
         let error = super::render(vec![problem.at(Range::default())], tokens).pop()?;
         Some(Error { spans: (answer.span, answer.span), ..error })

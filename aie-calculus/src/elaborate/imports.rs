@@ -16,10 +16,18 @@ pub(super) struct Imports<'a> {
     links: &'a Links,
     /// The actors that have no summary, by their macro and their key.
     unseen: HashMap<(u64, String), ForeignId>,
-    /// The paths of this macro's own `use`s, each with its block and its `#[cfg]`s.
-    uses: Vec<(Leaf, Range, Vec<Range>)>,
+    uses: Vec<Use>,
     /// The tokens that need each request.
     pub needs: Vec<(TokenId, usize)>,
+}
+
+/// One path of a plain `use` of the macro's own.
+struct Use {
+    leaf: Leaf,
+    block: Range,
+    is_outermost: bool,
+    /// Its `#[cfg]`s.
+    conditions: Vec<Range>,
 }
 
 impl<'a> Imports<'a> {
@@ -88,7 +96,10 @@ impl<'a> Elaborator<'a> {
     /// The actor at `path`, if this macro declares it or has its summary.
     pub fn known_actor(&self, path: Range) -> Option<ActorId> {
         let own = Some(self.type_meaning(path.start)).filter(|_| path == Range::at(path.start));
-        let imported = || self.linked(&self.qualified(path.start, self.actor_key(path)));
+        let imported = || {
+            let has_links = !self.imports.links.targets.is_empty();
+            self.linked(&has_links.then(|| self.qualified(path.start, self.actor_key(path)))?)
+        };
         if let Meaning::Actor(actor) = own.filter(|it| matches!(it, Meaning::Actor(_))).or_else(imported)? {
             Some(actor)
         } else {
@@ -117,7 +128,9 @@ impl<'a> Elaborator<'a> {
             } else if is_own {
                 let conditions = statement.attributes.iter().filter(|it| it.is_cfg()).map(|it| it.range);
                 for leaf in uses::leaves(self.tokens, statement.range) {
-                    self.imports.uses.push((leaf, block.range, conditions.clone().collect()));
+                    let (block, conditions) = (block.range, conditions.clone().collect());
+                    let is_outermost = self.scope() == self.program.outermost_block();
+                    self.imports.uses.push(Use { leaf, block, is_outermost, conditions });
                 }
             }
         }
@@ -166,15 +179,15 @@ impl<'a> Elaborator<'a> {
                 self.report(Linking::UnseenActor { path }.at(range));
                 continue;
             }
-            let request = *actors.entry(self.actor_key(path)).or_insert_with_key(|key| {
-                self.request(key.clone(), false, path.end - 1, path.tokens().collect(), source)
-            });
+            let request = *actors
+                .entry(self.actor_key(path))
+                .or_insert_with_key(|key| self.request(key.clone(), false, path.end - 1, path.tokens().collect()));
             self.imports.needs.push((range.start, request));
         }
         for index in (0..self.program.linkage.imports.len()).filter(|_| !is_answered) {
             let Import { path, name, .. } = &self.program.linkage.imports[index];
             let (path, name) = (path.clone(), *name);
-            let request = self.request(self.function_key(&path, name), true, name, path, source);
+            let request = self.request(self.function_key(&path, name), true, name, path);
             self.imports.needs.push((name, request));
         }
         if !self.program.only_declares {
@@ -206,30 +219,32 @@ impl<'a> Elaborator<'a> {
         calls
     }
 
-    fn request(&mut self, key: String, is_function: bool, name: TokenId, path: Vec<TokenId>, source: &Source) -> usize {
-        let paths = self.paths_outside(Path { conditions: Vec::new(), tokens: path }, source);
+    fn request(&mut self, key: String, is_function: bool, name: TokenId, path: Vec<TokenId>) -> usize {
+        let paths = self.paths_outside(Path { conditions: Vec::new(), tokens: path });
         self.program.linkage.requests.push(Request { key, is_function, name, paths });
         self.program.linkage.requests.len() - 1
     }
 
     /// `path`, with each first name that a `use` inside the macro brings in replaced by the path of that.
-    fn paths_outside(&self, path: Path, source: &Source) -> Vec<Path> {
+    fn paths_outside(&self, path: Path) -> Vec<Path> {
         let (mut rest, mut found) = (vec![path], Vec::new());
         for _ in 0..limits::NESTING {
             let Some(path) = rest.pop() else { break };
             let first = path.tokens[0];
             // The outermost items at module level stand outside too.
-            let binds = |(leaf, block, _): &&(Leaf, Range, Vec<Range>)| {
+            let binds = |Use { leaf, block, is_outermost, .. }: &&Use| {
                 leaf.name.is_some_and(|name| self.tokens.name(name) == self.tokens.name(first))
                     && leaf.path[0] != first
                     && block.contains(first)
-                    && !(self.program.only_declares && *block == source.body.range)
+                    && !(self.program.only_declares && *is_outermost)
             };
-            let Some(innermost) = self.imports.uses.iter().filter(binds).map(|(_, block, _)| block.start).max() else {
+            let Some(innermost) = self.imports.uses.iter().rfind(binds).map(|it| it.block) else {
                 found.push(path);
                 continue;
             };
-            for (leaf, _, conditions) in self.imports.uses.iter().filter(binds).filter(|it| it.1.start == innermost) {
+            for Use { leaf, conditions, .. } in
+                self.imports.uses.iter().filter(binds).filter(|it| it.block == innermost)
+            {
                 let (conditions, tokens) = ([&path.conditions[..], conditions], [&leaf.path, &path.tokens[1..]]);
                 rest.push(Path { conditions: conditions.concat(), tokens: tokens.concat() });
             }
@@ -238,7 +253,8 @@ impl<'a> Elaborator<'a> {
         found
     }
 
-    /// A program's own items are not visible outside it, so a glob of one is left out. A module can move there.
+    /// A program's own items are not visible outside it, so a glob of one is left out. A module can move there,
+    /// unless it comes after a `macro_rules!`.
     fn find_globs_and_modules(&mut self, source: &Source) {
         let item = |name: TokenId| {
             let binding = &self.names.bindings[self.names.item(self.tokens, name, Namespace::Types)?];
@@ -246,18 +262,18 @@ impl<'a> Elaborator<'a> {
         };
         let is_module = |name: TokenId| self.tokens.spelling(name - 1) == "mod";
         let mut globs = Vec::new();
-        for (leaf, _, conditions) in
-            self.imports.uses.iter().filter(|it| it.0.name.is_none() && it.1 == source.body.range)
+        for Use { leaf, conditions, .. } in
+            self.imports.uses.iter().filter(|it| it.leaf.name.is_none() && it.is_outermost)
         {
-            globs
-                .extend(self.paths_outside(Path { conditions: conditions.clone(), tokens: leaf.path.clone() }, source));
+            globs.extend(self.paths_outside(Path { conditions: conditions.clone(), tokens: leaf.path.clone() }));
         }
-        let is_import = |name: TokenId| self.imports.uses.iter().any(|(leaf, ..)| leaf.name == Some(name));
+        let is_import = |name: TokenId| self.imports.uses.iter().any(|it| it.leaf.name == Some(name));
         globs.retain(|glob| item(glob.tokens[0]).is_none_or(|name| is_module(name) || is_import(name)));
         let linkage = &self.program.linkage;
         let is_needed = self.imports.links.is_answered || !linkage.requests.is_empty();
         let mut modules = Vec::new();
-        for statement in source.body.statements.iter().filter(|_| is_needed) {
+        let is_macro = |statement: &Statement| matches!(&statement.kind, StatementKind::Item(item) if item.is_macro);
+        for statement in source.body.statements.iter().take_while(|statement| is_needed && !is_macro(statement)) {
             if matches!(&statement.kind, StatementKind::Item(item) if item.names.iter().any(|it| is_module(it.name))) {
                 modules.push(statement.attributes.iter().map(|it| it.range).chain([statement.range]).collect());
             }

@@ -131,8 +131,10 @@ pub(crate) fn elaborate(source: &Source, links: &Links, diagnostics: &mut Vec<Di
 pub(crate) fn only_declares(source: &Source) -> bool {
     use tree::StatementKind::{Actor, Function, Invalid, Item};
     let (tokens, statements) = (&source.tokens, &source.body.statements);
-    let starts_item =
-        |token| tokens.spelling(token) == "actor" || [token, token + 1].map(|it| tokens.spelling(it)) == ["pub", "fn"];
+    let starts_item = |token| {
+        let keyword = if tokens.spelling(token + 1) == "(" { tokens.after(token + 1) } else { token + 1 };
+        tokens.spelling(token) == "actor" || [token, keyword].map(|it| tokens.spelling(it)) == ["pub", "fn"]
+    };
     let declares = |statement: &tree::Statement| {
         matches!(statement.kind, Actor(_))
             || exports::public_function(tokens, statement).is_some()

@@ -25,9 +25,14 @@ struct Recipient {
 }
 
 impl Unfolding<'_> {
-    /// At module level nothing shows who calls, so every handler counts as called.
-    pub fn declared_actors(&mut self) {
-        for ty in self.program.actors.ids() {
+    /// At module level nothing shows who calls, so every handler and `pub fn` counts as called.
+    pub fn declared_items(&mut self) {
+        let program = self.program;
+        for function in program.linkage.exports.iter().filter_map(|export| export.function) {
+            self.at = Position::certain(FIRST_THREAD, START);
+            self.called_from_outside(Value::Function(function), Range::at(program.functions[function].header.name));
+        }
+        for ty in program.actors.ids().filter(|&ty| !program.is_foreign(ActorType::Own(ty))) {
             self.at = Position::certain(FIRST_THREAD, START);
             let name = self.program.actors[ty].header.name;
             let actor = self.node(NodeKind::Actor { ty: name, allows_races: false }, Range::at(name));

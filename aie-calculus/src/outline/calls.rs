@@ -88,9 +88,14 @@ impl Unfolding<'_> {
             Value::Unknown | Value::Address(_) | Value::End { .. } | Value::Actor(_) | Value::Tuple(_) => return,
         };
         if !self.seen_bodies.contains(body) {
-            self.at.thread = self.node(NodeKind::Function, site);
-            let result = self.follow(function, Value::Unknown).unwrap_or_default();
-            self.lose(result);
+            self.called_from_outside(function, site);
         }
+    }
+
+    /// Unfolds a call of `function` by a thread and with arguments of which nothing is known.
+    pub fn called_from_outside(&mut self, function: Value, site: Range) {
+        self.at.thread = self.node(NodeKind::Function, site);
+        let result = self.follow(function, Value::Unknown).unwrap_or_default();
+        self.lose(result);
     }
 }

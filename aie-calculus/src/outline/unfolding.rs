@@ -73,7 +73,7 @@ pub(super) fn unfold(program: &Program, calls: &Calls) -> Outline {
     unfolding.node(NodeKind::FirstThread, program.first_thread().range);
     unfolding.event(Act::Pass, program.first_thread().range);
     if program.only_declares {
-        unfolding.declared_actors();
+        unfolding.declared_items();
     } else {
         unfolding.body(BodyId::default());
         unfolding.visit_strays();

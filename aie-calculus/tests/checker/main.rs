@@ -2,6 +2,7 @@
 
 mod corpus;
 mod deadlock;
+mod instances;
 mod protocols;
 mod stopping;
 mod verdicts;

@@ -4,6 +4,7 @@ use super::Lowering;
 use crate::linking::{self, Question};
 use aie_calculus::core::{ActorType, Export, FunctionId, Request, StatementKind, StepId};
 use aie_syntax::tokens::{Range, TokenId};
+use aie_syntax::tree::Header;
 use proc_macro2::{Ident, Literal, Span, TokenStream, TokenTree};
 use quote::{format_ident, quote, quote_spanned};
 
@@ -123,9 +124,26 @@ impl Lowering<'_> {
             quote_spanned!(span=> #conditions use #path *;)
         });
         let (modules, identity) = (self.copy_all(&linkage.modules.concat()), linkage.identity.to_string());
-        let asked = linking::ask(&questions, self.krate, &quote!(check #identity { #input }));
+        let stand_ins = self.refused_actors();
+        let asked = linking::ask(&questions, self.krate, &quote!(check #identity { #input } { #stand_ins }));
         // In parentheses, the macro can declare no name, so rustc need not expand it to resolve the imports.
         quote_spanned!(span=> { #modules #(#globs)* #(#fallbacks)* { #(#imports)* (#asked) } })
+    }
+
+    /// What the types of the actors need if the macro is refused after all, so that its errors have no echo.
+    fn refused_actors(&self) -> TokenStream {
+        let actors = self.program.actors.iter().filter(|_| self.program.only_declares);
+        let stand_in = |header: &Header| {
+            let (span, (generics, predicates)) = (self.at(header.name), self.generics(header, None));
+            let (rt, name) = (self.rt(span), self.adopted_name(header.name));
+            let arguments = header.generics.iter().map(|generic| self.copy(generic.name));
+            quote_spanned!(span=> impl #generics #rt::ActorType for #name<#(#arguments),*> #predicates {
+                type Message = ();
+                type Requests = ();
+                const REQUESTS: () = ();
+            })
+        };
+        actors.map(|actor| stand_in(&actor.header)).collect()
     }
 
     /// Has rustc word the error for a macro at module level whose requests are never answered.

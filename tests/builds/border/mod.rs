@@ -35,3 +35,8 @@ fn the_order_of_evaluation_and_of_drops_is_that_of_the_edition() {
 fn what_cannot_keep_its_meaning_gets_an_error_or_a_warning() {
     check("diagnostics", include_str!("cases/diagnostics.txt"), "2024");
 }
+
+#[test]
+fn the_items_of_other_macros_are_known_by_what_rustc_resolves() {
+    check("libraries", include_str!("cases/libraries.txt"), "2024");
+}

@@ -12,12 +12,22 @@ impl Writer<'_> {
                 text("`use fn` takes the paths of functions, as in `use fn text::{lines, words};`")
                     .help("it has no globs and no `pub`: to re-export a function, write a plain `pub use`")
             }
-            Linking::NoSummary { is_function: true } => text("this is not a `pub fn` of an `aie!` at module level")
-                .help("a function of Rust needs a plain `use`, and an actor needs none")
-                .note(CIRCLE),
-            Linking::NoSummary { is_function: false } => text("this is not an actor of an `aie!` at module level")
-                .help("to give an actor another name, write `use path::Name as Other;`: a type alias will not do")
-                .note(CIRCLE),
+            Linking::NoSummary { is_function, may_be_circle } => {
+                let (what, help) = if is_function {
+                    ("a `pub fn`", "a function of Rust needs a plain `use`, and an actor needs none")
+                } else {
+                    (
+                        "an actor",
+                        "to give an actor another name, write `use path::Name as Other;`: a type alias will not do",
+                    )
+                };
+                let title = format!("this is not {what} of an `aie!` at module level");
+                if may_be_circle {
+                    text(format!("two macros use each other's items, or {title}")).help(CIRCLE).help(help)
+                } else {
+                    text(title).help(help)
+                }
+            }
             Linking::Circle => text("this comes back to the macro that uses it").help(CIRCLE),
             Linking::UnseenActor { path } => text(format!("nothing here shows which actor {} is", self.cite(path)))
                 .help("bind the handle with its type, as in `let handle: Actor<path::Name> = …;`"),
