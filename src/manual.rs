@@ -16,6 +16,7 @@ page!(diagrams);
 page!(errors);
 page!(guarantee);
 page!(guide);
+page!(libraries);
 page!(reference);
 page!(stopping);
 page!(streams);

@@ -9,6 +9,7 @@ use crate::Checked;
 use crate::core::Operation;
 use crate::diagnostic::{self, Warning};
 use crate::outline::Outline;
+use aie_syntax::tokens::Range;
 
 impl Checked {
     /// A warning for each deadlock that is certain, in the order of the source.
@@ -21,8 +22,8 @@ impl Checked {
         let outline = Outline::of(self);
         let mut deadlocks = reads::deadlocks(program, &outline);
         deadlocks.extend(calls::deadlocks(program, &outline));
-        // What lies wholly in another macro has been that macro's to warn of.
-        deadlocks.retain(|deadlock| deadlock.places().any(|place| !program.linkage.is_imported(place.start)));
+        let is_meant = |place: Range| program.linkage.library_of(place.start).is_some_and(|it| it.options.deadlock);
+        deadlocks.retain(|deadlock| !deadlock.places().all(is_meant));
         diagnostic::warn(deadlocks, &self.tokens)
     }
 }

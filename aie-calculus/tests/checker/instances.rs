@@ -47,8 +47,6 @@ fn a_loop_may_reach_another_instance_than_the_one_that_feeds_it() {
         "let mut sink = z; sink = SINK; for _ in a { sink.put(); }",
         "let !f = !|| SINK.put(); for _ in a { f(); }",
         "new slot: Actor<Sink>; set(slot, SINK); let sink = get(slot); for _ in a { sink.put(); }",
-        "let all: Vec<Actor<Sink>> = vec![SINK]; for _ in a { all[0].put(); }",
-        "let all = vec![SINK]; for _ in a { Sink::put(&all[0]); }",
         "new relay = Relay(SINK); for _ in a { relay.put(); }",
         "new relay = Relay(z); relay.aim(SINK); for _ in a { relay.put(); }",
         "new relay = Relay(z); SINK.enlist(relay); for _ in a { relay.put(); }",
@@ -59,6 +57,13 @@ fn a_loop_may_reach_another_instance_than_the_one_that_feeds_it() {
         assert!(!is_accepted(&code.replace("SINK", "x")), "it loops: {code}");
         assert!(is_accepted(&code.replace("SINK", "y")), "it ends: {code}");
     }
+}
+
+#[test]
+fn a_handle_in_rust_data_may_be_any_that_went_in() {
+    assert!(!is_accepted("let all: Vec<Actor<Sink>> = vec![x]; for _ in a { all[0].put(); }"));
+    assert!(!is_accepted("let all = vec![x]; for _ in a { Sink::put(&all[0]); }"));
+    assert!(!is_accepted("let all = vec![x]; pump(reader(a), all[0].clone());"));
 }
 
 #[test]
