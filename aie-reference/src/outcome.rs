@@ -25,3 +25,10 @@ pub enum Ending {
     /// An operation met a value of the wrong form. No typed program ends so.
     Wrong,
 }
+
+impl Ending {
+    /// Whether a thread failed.
+    pub fn is_failure(self) -> bool {
+        matches!(self, Self::Panicked(_) | Self::Failed(_) | Self::DidNotDecrease)
+    }
+}

@@ -33,15 +33,29 @@ pub(super) enum Operation {
     Call(Option<Label>),
     /// `(value)`
     Return,
-    /// `(closure, argument)`
-    Spawn,
+    /// `(closure, argument)`, and for an actor, how often it may restart. It gives a job.
+    Spawn(Start),
+    /// `(job)`
+    Cancel,
+    /// `(job, address of its value)`, and under `within`, a deadline: waits for the end of a scope.
+    Await,
+    /// `(n)`: waits until fewer than `n` of this thread's branches are unfinished.
+    Throttle,
+    /// The rights that this thread has lent come back.
+    Reclaim,
+    /// The bound that a message sent from here carries.
+    Bound,
+    /// `(bound of the message)`: a handler on this cycle starts. It gives the bound on its measure.
+    Receive(Label),
+    /// `(measure)`: that is the bound from now on, for this cycle of handlers.
+    Lower(Label),
     /// `(number)`
     Mark,
     /// `(number)`. A panic is no way out of a scope, so the thread keeps all that it would go on to use.
     Fail(Failure),
-    /// `()`, or for a stream, `(capacity)`
+    /// `()`, or `(capacity)`, or for a reply, `(actor)`
     New(Kind),
-    /// `(address, value)`
+    /// `(address, value)`, and for a call under `within`, a deadline
     Write,
     /// `(address)`, or under `within`, `(address, deadline)`
     Read(Read),
@@ -50,6 +64,19 @@ pub(super) enum Operation {
     Elapsed,
     /// Drops what has no use left: all of it, or what was still to be used or was made in these instructions.
     Release(Option<Range<usize>>),
+}
+
+/// What a new thread is to the one that starts it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) enum Start {
+    /// Every plain `spawn` is a job, though most are never named.
+    #[default]
+    Job,
+    Background,
+    Branch,
+    Try,
+    Within,
+    Actor,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -79,6 +106,8 @@ pub(super) enum Read {
     Item,
     /// As `Value`, but a thread that waits at a `join` is not reported as stuck.
     Branch,
+    /// As `Value`, but an error there fails the caller.
+    Reply,
     /// As `Next`, but an idle actor is not reported as stuck.
     Message,
 }
@@ -91,11 +120,13 @@ pub(super) struct Code {
     pub labels: Vec<usize>,
     /// For each instruction, the slots that some path from it reads before it writes them.
     pub live: Vec<BTreeSet<Slot>>,
+    /// Whether it has `allow(divergence)` anywhere.
+    pub may_diverge: bool,
 }
 
 impl Code {
-    pub fn new(instructions: Vec<Instruction>, labels: Vec<usize>) -> Self {
-        let mut code = Self { live: vec![BTreeSet::new(); instructions.len()], instructions, labels };
+    pub fn new(instructions: Vec<Instruction>, labels: Vec<usize>, may_diverge: bool) -> Self {
+        let mut code = Self { live: vec![BTreeSet::new(); instructions.len()], instructions, labels, may_diverge };
         let mut has_grown = true;
         while std::mem::take(&mut has_grown) {
             for index in (0..code.instructions.len()).rev() {
@@ -117,7 +148,7 @@ impl Code {
                 Operation::Jump(label) => (false, Some(label)),
                 Operation::JumpUnless(label) | Operation::Call(Some(label)) => (true, Some(label)),
                 Operation::Compute(_) | Operation::Closure(_) | Operation::Mark | Operation::Fail(_) => (true, None),
-                Operation::Release(Some(_)) | Operation::Read(Read::Item) => (true, None),
+                Operation::Cancel | Operation::Release(Some(_)) | Operation::Read(Read::Item) => (true, None),
                 _ => return true,
             };
             rest.extend(goes_on.then_some(index + 1).into_iter().chain(label.map(|label| self.labels[label])));

@@ -1,8 +1,10 @@
-//! Threads and addresses, and the steps that a thread can take within an instant.
+//! The steps that a thread can take within an instant.
 
 use super::code::{ARGUMENT, Code, Failure, Instruction, Kind, Operation, Read, Slot};
+use super::event::Event;
 use super::translate::translate;
 use super::value::{Address, ThreadId, Value};
+use super::world::{FIRST_THREAD, Frame, Status, Store, Thread, World};
 use crate::source::parse;
 use crate::{Ending, Outcome, State, Unreadable};
 use std::collections::BTreeMap;
@@ -18,102 +20,9 @@ pub struct Machine {
     pub(super) world: World,
 }
 
-/// Everything about a [`Machine`] that changes.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct World {
-    /// In thread order, without those that have ended.
-    pub(super) threads: BTreeMap<ThreadId, Rc<Thread>>,
-    pub(super) stores: BTreeMap<Address, Store>,
-    pub(super) clock: u64,
-    marks: Vec<u64>,
-    result: Option<Value>,
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub(super) struct Thread {
-    pub frames: Vec<Frame>,
-    pub failure: Option<Ending>,
-    /// How many threads and addresses it has made.
-    made: usize,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Frame {
-    next: usize,
-    pub slots: BTreeMap<Slot, Value>,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Store {
-    pub kind: Kind,
-    /// Oldest first.
-    pub values: Vec<Value>,
-    pub capacity: u64,
-    /// Whether it is an address of a region that has been written.
-    pub is_written: bool,
-    /// Whether some thread holds its writer, be it a failed one.
-    pub has_writer: bool,
-    /// Whether some thread that has not failed holds its reader.
-    pub has_reader: bool,
-}
-
-/// The kinds of step.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Event {
-    /// A long computation goes on.
-    Compute,
-    /// An address of a region is written.
-    Put,
-    /// One is written again, which only a program that may race can do.
-    PutAgain,
-    /// A volatile address is read.
-    Take,
-    /// A persistent address is read.
-    Copy,
-    /// A stream is written.
-    Append,
-    /// A stream whose reader has gone is written.
-    Discard,
-    /// A value is read from a stream or a mailbox.
-    Receive,
-    /// The end of a stream or a mailbox is read.
-    Close,
-    /// A mailbox with `#[allow(nondeterminism)]` takes a post.
-    Race,
-    /// An instant ends with step 1: the waiting posts complete.
-    Deliver,
-    /// An instant ends with step 2, and only pauses end.
-    Tick,
-    /// An instant ends with step 2, and a `within` expires.
-    Expire,
-    /// An instant ends with step 3: a full stream doubles.
-    Grow,
-}
-
-impl Event {
-    /// Every kind that a program without `#![allow(nondeterminism)]` can take.
-    pub const ALL: [Self; 13] = [
-        Self::Compute,
-        Self::Put,
-        Self::Take,
-        Self::Copy,
-        Self::Append,
-        Self::Discard,
-        Self::Receive,
-        Self::Close,
-        Self::Race,
-        Self::Deliver,
-        Self::Tick,
-        Self::Expire,
-        Self::Grow,
-    ];
-}
-
 /// How many calls and turns of loops one step makes in a thread and those that it starts, so that
 /// an endless computation shows as an endless run.
 const TURNS_PER_STEP: usize = 4;
-
-const FIRST_THREAD: [usize; 1] = [usize::MAX];
 
 impl Machine {
     /// The start of the program with this text, whether or not the checker accepts it.
@@ -121,8 +30,20 @@ impl Machine {
     /// # Errors
     /// If it does not parse, or uses Rust that the machine does not know.
     pub fn new(source: &str) -> Result<Self, Unreadable> {
+        Self::start(source, false)
+    }
+
+    /// As [`Self::new`], but every mailbox takes posts as they arrive.
+    ///
+    /// # Errors
+    /// As for [`Self::new`].
+    pub fn reordering(source: &str) -> Result<Self, Unreadable> {
+        Self::start(source, true)
+    }
+
+    fn start(source: &str, posts_race: bool) -> Result<Self, Unreadable> {
         let (source, names) = parse(source)?;
-        let mut machine = Self { code: Rc::new(translate(&source, &names)?), world: World::default() };
+        let mut machine = Self { code: Rc::new(translate(&source, &names, posts_race)?), world: World::default() };
         let frames = vec![Frame { next: 0, slots: BTreeMap::new() }];
         machine.world.threads.insert(FIRST_THREAD.into(), Thread { frames, ..Thread::default() }.into());
         Ok(machine.settled())
@@ -130,62 +51,73 @@ impl Machine {
 
     /// The threads that have not failed, in thread order, each with its next operation and inputs.
     pub(super) fn pending(&self) -> impl Iterator<Item = (&ThreadId, &Operation, Vec<Value>)> {
-        let running = self.world.threads.iter().filter(|(_, thread)| thread.failure.is_none());
+        let running = self.world.threads.iter().filter(|(_, thread)| thread.is_running());
         running.map(|(id, thread)| (id, &self.instruction(thread).operation, self.inputs(thread)))
     }
 
-    fn instruction(&self, thread: &Thread) -> &Instruction {
+    pub(super) fn instruction(&self, thread: &Thread) -> &Instruction {
         &self.code.instructions[thread.top().next]
     }
 
-    fn inputs(&self, thread: &Thread) -> Vec<Value> {
+    pub(super) fn inputs(&self, thread: &Thread) -> Vec<Value> {
         self.instruction(thread).inputs.iter().filter_map(|slot| thread.top().slots.get(slot).cloned()).collect()
     }
 
-    /// The reads and writes that the thread `id` can make now.
-    fn accesses(&self, id: &ThreadId, operation: &Operation, inputs: &[Value]) -> Vec<(Event, Self)> {
-        let (Value::Cell(address) | Value::Writer(address) | Value::Reader(address)) = &inputs[0] else {
-            return Vec::new();
-        };
+    /// The steps that the thread `id` can take now.
+    fn moves(&self, id: &ThreadId, operation: &Operation, inputs: &[Value]) -> Vec<(Event, Self)> {
+        match (operation, inputs[0].address()) {
+            (Operation::Write, Some(address)) => self.write(id, address, &inputs[1]).into_iter().collect(),
+            (Operation::Read(read), Some(address)) => self.reads(id, *read, address, inputs.len() == 2),
+            (Operation::Await, _) => self.leave_scope(id, inputs).into_iter().collect(),
+            (Operation::Throttle, _) => self.admit(id, inputs).into_iter().collect(),
+            _ => Vec::new(),
+        }
+    }
+
+    fn write(&self, id: &ThreadId, address: &Address, value: &Value) -> Option<(Event, Self)> {
         let store = &self.world.stores[address];
-        let write = |event| {
+        let event = match store.kind {
+            Kind::Volatile | Kind::Persistent if store.is_written => Event::PutAgain,
+            Kind::Volatile | Kind::Persistent => Event::Put,
+            // Whether or not the reader has gone yet, a writer in the background gets just as far.
+            Kind::Stream if store.is_full() && self.world.threads[id].background().is_some() => return None,
+            Kind::Stream if !store.has_reader => Event::Discard,
+            Kind::Stream if store.has_room() => Event::Append,
+            Kind::RacingMailbox if store.has_room() => Event::Race,
+            Kind::Stream | Kind::Mailbox | Kind::RacingMailbox => return None,
+        };
+        let mut next = self.clone();
+        next.complete_write(id, address, value.clone());
+        Some((event, next))
+    }
+
+    pub(super) fn complete_write(&mut self, id: &ThreadId, address: &Address, value: Value) {
+        self.store(address).push(value);
+        self.resume(id, Value::UNIT);
+    }
+
+    fn reads(&self, id: &ThreadId, read: Read, address: &Address, is_timed: bool) -> Vec<(Event, Self)> {
+        let (store, may_end) = (&self.world.stores[address], matches!(read, Read::Next | Read::Message));
+        let step = |event, position: Option<usize>| {
             let mut next = self.clone();
-            next.store(address).values.push(inputs[1].clone());
-            next.store(address).is_written |= event == Event::Put;
-            next.resume(id, Value::UNIT);
+            match (position.map(|position| next.store(address).take(position)), read) {
+                (Some(Value::Error(failure)), Read::Reply) => next.thread(id).status = Status::Failed(failure),
+                (value, _) => {
+                    if read == Read::Message {
+                        next.note_caller(id, value.as_ref());
+                    }
+                    let value = if may_end { Value::option(value) } else { value.unwrap_or(Value::UNIT) };
+                    next.resume(id, if is_timed { Value::option(Some(value)) } else { value });
+                }
+            }
             (event, next)
         };
-        let read = |event, position: Option<usize>| {
-            let mut next = self.clone();
-            let value = position.map(|position| store.values[position].clone());
-            if let Some(position) = position.filter(|_| store.kind != Kind::Persistent) {
-                next.store(address).values.remove(position);
-            }
-            let value = match (operation, value) {
-                (Operation::Read(Read::Value | Read::Branch), Some(value)) => value,
-                (_, value) => Value::option(value),
-            };
-            next.resume(id, if inputs.len() == 2 { Value::option(Some(value)) } else { value });
-            (event, next)
-        };
-        let positions = 0..store.values.len();
-        match (operation, store.kind) {
-            (Operation::Write, Kind::Volatile | Kind::Persistent) => {
-                vec![write(if store.is_written { Event::PutAgain } else { Event::Put })]
-            }
-            (Operation::Write, Kind::Stream) if !store.has_reader => vec![write(Event::Discard)],
-            (Operation::Write, Kind::Stream) if (store.values.len() as u64) < store.capacity => {
-                vec![write(Event::Append)]
-            }
-            (Operation::Write, Kind::RacingMailbox) => vec![write(Event::Race)],
-            (Operation::Read(_), Kind::Volatile) => {
-                positions.map(|position| read(Event::Take, Some(position))).collect()
-            }
-            (Operation::Read(_), Kind::Persistent) => {
-                positions.map(|position| read(Event::Copy, Some(position))).collect()
-            }
-            (Operation::Read(_), _) if !store.values.is_empty() => vec![read(Event::Receive, Some(0))],
-            (Operation::Read(Read::Next | Read::Message), _) if !store.has_writer => vec![read(Event::Close, None)],
+        let any = |event| (0..store.values.len()).map(|position| step(event, Some(position))).collect();
+        match store.kind {
+            Kind::Volatile => any(Event::Take),
+            Kind::Persistent => any(Event::Copy),
+            _ if !store.values.is_empty() => vec![step(Event::Receive, Some(0))],
+            _ if may_end && !store.has_writer => vec![step(Event::Close, None)],
             _ => Vec::new(),
         }
     }
@@ -194,7 +126,7 @@ impl Machine {
         self.world.stores.get_mut(address).expect("a store lasts while anything holds its address")
     }
 
-    fn thread(&mut self, id: &ThreadId) -> &mut Thread {
+    pub(super) fn thread(&mut self, id: &ThreadId) -> &mut Thread {
         Rc::make_mut(self.world.threads.get_mut(id).expect("only a thread that has not ended moves"))
     }
 
@@ -213,17 +145,14 @@ impl Machine {
         while let Some((id, mut turns)) = unsettled.pop() {
             while turns < TURNS_PER_STEP && self.world.threads.get(&id).is_some_and(|thread| self.can_compute(thread)) {
                 if self.compute(&id, &mut turns, &mut unsettled).is_none() {
-                    self.thread(&id).failure = Some(Ending::Wrong);
+                    self.thread(&id).status = Status::Failed(Ending::Wrong);
                 }
             }
         }
         let holds_too_much =
             |thread: &Thread| !thread.top().slots.keys().all(|slot| self.code.live[thread.top().next].contains(slot));
-        let waiting = self
-            .world
-            .threads
-            .iter()
-            .filter(|(_, it)| it.failure.is_none() && holds_too_much(it) && !self.can_compute(it));
+        let waiting =
+            self.world.threads.iter().filter(|(_, it)| it.is_running() && holds_too_much(it) && !self.can_compute(it));
         for id in waiting.map(|(id, _)| id.clone()).collect::<Vec<_>>() {
             self.release(&id, |_| true);
         }
@@ -244,10 +173,10 @@ impl Machine {
             Operation::Read(_) | Operation::Write => {
                 matches!(first, Some(Value::Cell(_) | Value::Writer(_) | Value::Reader(_)))
             }
-            Operation::Pause => true,
+            Operation::Pause | Operation::Await | Operation::Throttle => true,
             _ => false,
         };
-        thread.failure.is_none() && !waits
+        thread.is_running() && !waits
     }
 
     /// Runs one instruction that no other thread can notice. Gives `None` if its inputs have the wrong form.
@@ -257,7 +186,7 @@ impl Machine {
         match &code.instructions[here].operation {
             Operation::Call(Some(callee)) if !code.operates(*callee) => {}
             Operation::Call(_)
-            | Operation::Spawn
+            | Operation::Spawn(_)
             | Operation::New(_)
             | Operation::Elapsed
             | Operation::Release(None) => self.release(id, |_| true),
@@ -269,10 +198,6 @@ impl Machine {
             _ => {}
         }
         let thread = &self.world.threads[id];
-        let enter = |label: usize, captures: &BTreeMap<Slot, Value>, argument: &Value| Frame {
-            next: code.labels[label],
-            slots: captures.clone().into_iter().chain([(ARGUMENT, argument.clone())]).collect(),
-        };
         match (&code.instructions[here].operation, &inputs[..]) {
             (Operation::Compute(primitive), _) => self.resume(id, primitive.apply(&inputs)?),
             (Operation::Jump(label), []) | (Operation::JumpUnless(label), [Value::Number(0)]) => {
@@ -296,7 +221,7 @@ impl Machine {
                 *turns += 1;
                 let (thread, given) = (self.thread(id), &code.instructions[here].inputs);
                 thread.top_mut().slots.retain(|slot, _| !given.contains(slot) || code.live[here + 1].contains(slot));
-                thread.frames.push(enter(*label, captures, argument));
+                thread.frames.push(Frame::enter(&code, *label, captures, argument));
             }
             (Operation::Return, [value]) if thread.frames.len() > 1 => {
                 self.thread(id).frames.pop();
@@ -308,13 +233,31 @@ impl Machine {
                     self.world.result = Some(value.clone());
                 }
             }
-            (Operation::Spawn, [Value::Closure(label, captures), argument]) => {
-                let child: ThreadId = [&id[..id.len() - 1], &[self.thread(id).count(), usize::MAX]].concat().into();
-                self.world.threads.insert(
-                    child.clone(),
-                    Thread { frames: vec![enter(*label, captures, argument)], ..Thread::default() }.into(),
-                );
-                started.push((child, *turns));
+            (Operation::Spawn(start), [Value::Closure(label, captures), argument, restarts @ ..]) => {
+                let restarts = restarts.first().map_or(Some(0), Value::number)?;
+                let child = self.spawn(id, *start, Frame::enter(&code, *label, captures, argument), restarts);
+                started.push((child.clone(), *turns));
+                self.resume(id, Value::Job(child));
+            }
+            (Operation::Cancel, [Value::Job(job)]) => {
+                self.world.cancelled.insert(job.clone());
+                self.resume(id, Value::UNIT);
+            }
+            (Operation::Reclaim, []) => {
+                self.thread(id).lent.clear();
+                self.resume(id, Value::UNIT);
+            }
+            (Operation::Bound, []) => {
+                let bound = thread.bound.map(|(cycle, bound)| vec![Value::Number(cycle as u64), Value::Number(bound)]);
+                self.resume(id, Value::Tuple(bound.unwrap_or_default()));
+            }
+            (Operation::Receive(cycle), [Value::Tuple(bound)]) => {
+                let bound = bound.last().and_then(Value::number).filter(|_| bound[0] == Value::Number(*cycle as u64));
+                self.thread(id).bound = bound.map(|bound| (*cycle, bound));
+                self.resume(id, Value::Number(bound.unwrap_or(u64::MAX)));
+            }
+            (Operation::Lower(cycle), [Value::Number(measure)]) => {
+                self.thread(id).bound = Some((*cycle, *measure));
                 self.resume(id, Value::UNIT);
             }
             (Operation::Mark, [Value::Number(number)]) => {
@@ -322,7 +265,7 @@ impl Machine {
                 self.resume(id, Value::UNIT);
             }
             (Operation::Fail(failure), [Value::Number(number)]) => {
-                self.thread(id).failure = Some(match failure {
+                self.thread(id).status = Status::Failed(match failure {
                     Failure::Panic => Ending::Panicked(*number),
                     Failure::Error => Ending::Failed(*number),
                     Failure::Measure => Ending::DidNotDecrease,
@@ -330,26 +273,11 @@ impl Machine {
             }
             (Operation::New(kind), _) => {
                 let address = (id.clone(), self.thread(id).count());
-                let capacity = inputs.first().map_or(Some(u64::MAX), Value::number)?;
-                self.world.stores.insert(
-                    address.clone(),
-                    Store {
-                        kind: *kind,
-                        values: Vec::new(),
-                        capacity,
-                        is_written: false,
-                        has_writer: true,
-                        has_reader: true,
-                    },
-                );
-                self.resume(
-                    id,
-                    if matches!(kind, Kind::Volatile | Kind::Persistent) {
-                        Value::Cell(address)
-                    } else {
-                        Value::Reader(address)
-                    },
-                );
+                let capacity = inputs.first().and_then(Value::number).unwrap_or(u64::MAX).max(1);
+                let store = Store::new(*kind, capacity, inputs.first().and_then(Value::address).cloned());
+                let value = if store.is_of_region() { Value::Cell } else { Value::Reader }(address.clone());
+                self.world.stores.insert(address, store);
+                self.resume(id, value);
             }
             (Operation::Read(Read::Next | Read::Item), [Value::Tuple(items)]) => {
                 self.resume(id, Value::option(items.first().cloned()))
@@ -358,27 +286,6 @@ impl Machine {
             _ => return None,
         }
         Some(())
-    }
-}
-
-impl Frame {
-    fn release(&mut self, code: &Code, is_wanted: impl Fn(Slot) -> bool) {
-        self.slots.retain(|slot, _| code.live[self.next].contains(slot) || !is_wanted(*slot));
-    }
-}
-
-impl Thread {
-    fn top(&self) -> &Frame {
-        self.frames.last().expect("a thread ends with its last frame")
-    }
-
-    fn top_mut(&mut self) -> &mut Frame {
-        self.frames.last_mut().expect("a thread ends with its last frame")
-    }
-
-    fn count(&mut self) -> usize {
-        self.made += 1;
-        self.made
     }
 }
 
@@ -391,11 +298,14 @@ impl State for Machine {
     }
 
     fn steps(&self) -> Vec<(Event, Self)> {
+        if self.world.is_over || (self.code.may_diverge && self.world.has_uncaught_failure()) {
+            return Vec::new();
+        }
         if self.world.threads.values().any(|thread| self.can_compute(thread)) {
             return vec![(Event::Compute, self.clone().settled())];
         }
         let mut steps: Vec<_> =
-            self.pending().flat_map(|(id, operation, inputs)| self.accesses(id, operation, &inputs)).collect();
+            self.pending().flat_map(|(id, operation, inputs)| self.moves(id, operation, &inputs)).collect();
         if steps.is_empty() {
             steps.extend(self.end_instant());
         }
@@ -407,12 +317,13 @@ impl State for Machine {
     }
 
     fn outcome(&self) -> Outcome {
-        let failures = || self.world.threads.values().filter_map(|thread| thread.failure);
+        let failures = || self.world.threads.values().filter_map(|thread| thread.failure());
         let failure = failures().find(|failure| *failure == Ending::Wrong).or(failures().next());
-        let blocked = self
-            .pending()
-            .filter(|(_, operation, _)| matches!(operation, Operation::Read(Read::Value | Read::Next)))
-            .count();
+        let is_reported = |(id, operation, _): &(&ThreadId, &Operation, _)| {
+            matches!(operation, Operation::Read(Read::Value | Read::Next | Read::Reply))
+                && self.world.threads[*id].background().is_none()
+        };
+        let blocked = self.pending().filter(is_reported).count();
         let ending = match failure {
             Some(failure) => failure,
             None if blocked > 0 => Ending::Stuck(blocked),

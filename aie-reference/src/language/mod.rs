@@ -1,5 +1,5 @@
 //! The whole language: control flow, functions, `spawn` and `join`, streams, ends, failures,
-//! mailboxes, instants, logical time and actors.
+//! mailboxes, instants, logical time, actors, and scopes with all that cancels them.
 //!
 //! A program is translated to a few kinds of instruction, and a [`Machine`] runs those. The machine has no notion of
 //! moving. A thread *holds* what is in its variables, and a stream is closed when nobody holds its writer. A variable is
@@ -14,21 +14,33 @@
 //! `#[cfg(any())]` on a statement, an awaited `aie!` that only computes, and what [`PRELUDE`] defines.
 
 mod code;
+mod event;
 mod generate;
 mod instant;
 mod machine;
 mod ownership;
+mod scopes;
 mod translate;
 mod value;
+mod waits;
+mod world;
 
+pub use event::Event;
 pub use generate::{Generated, Slip, generate};
-pub use machine::{Event, Machine};
+pub use machine::Machine;
 
 /// The Rust that a program may use beside `std`. The test supplies `mark(n)`, which logs `n`.
 pub const PRELUDE: &str = "
     fn fail(number: u64) -> Result<(), std::io::Error> { Err(std::io::Error::other(number.to_string())) }
     fn ms(milliseconds: u64) -> std::time::Duration { std::time::Duration::from_millis(milliseconds) }
     fn millis(duration: std::time::Duration) -> u64 { duration.as_millis() as u64 }
+    fn settle(result: Result<u64, aie::Error>) -> u64 {
+        result.unwrap_or_else(|error| match (&error, error.to_string().rsplit(' ').next().unwrap().parse::<u64>()) {
+            _ if error.to_string().contains(\"decreas\") => 4000,
+            (aie::Error::Panicked(_), number) => 2000 + number.unwrap(),
+            (_, number) => 3000 + number.unwrap(),
+        })
+    }
     macro_rules! same { ($value:expr) => { $value } }
     macro_rules! twice { ($pure_but_for_operations:expr) => { $pure_but_for_operations + $pure_but_for_operations } }
     macro_rules! put { ($variable:ident = $value:expr) => { $variable = $value } }

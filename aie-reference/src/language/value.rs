@@ -1,6 +1,7 @@
 //! Values, and the operations on them that touch nothing else.
 
 use super::code::{Label, Slot};
+use crate::Ending;
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
@@ -21,12 +22,16 @@ pub(super) enum Value {
     /// `Some(…)`, `None`, `Err(…)`, `!V`, or a message to a handler.
     Variant(Rc<str>, Box<Value>),
     Closure(Label, BTreeMap<Slot, Value>),
-    /// An address of a region, or a `Promise` or `Pending` for one.
+    /// An address of a region, or a `Pending` for one.
     Cell(Address),
-    /// The right to write to a stream or a mailbox, its end, or an actor's handle.
+    /// The right to write to an address, a stream or a mailbox, its end, or an actor's handle.
     Writer(Address),
-    /// The right to read one, or its end.
+    /// The right to read a stream or a mailbox, or its end.
     Reader(Address),
+    /// The scope whose first thread this is.
+    Job(ThreadId),
+    /// An `aie::Error`.
+    Error(Ending),
 }
 
 #[derive(Clone, Debug)]
@@ -49,13 +54,38 @@ pub(super) enum Primitive {
     Follow,
     /// The writer that goes with a reader.
     WriterOf,
+    /// The `settle` of the prelude.
+    Settle,
 }
 
 impl Value {
     pub const UNIT: Self = Self::Tuple(Vec::new());
 
     pub fn option(value: Option<Self>) -> Self {
-        Self::Variant(if value.is_some() { "Some" } else { "None" }.into(), value.unwrap_or(Self::UNIT).into())
+        value.map_or(Self::variant("None", Self::UNIT), |value| Self::variant("Some", value))
+    }
+
+    pub fn variant(name: &str, value: Self) -> Self {
+        Self::Variant(name.into(), value.into())
+    }
+
+    /// The address, if this is one or a right to one.
+    pub fn address(&self) -> Option<&Address> {
+        if let Self::Cell(address) | Self::Writer(address) | Self::Reader(address) = self {
+            Some(address)
+        } else {
+            None
+        }
+    }
+
+    /// The values directly inside this one.
+    pub fn parts(&self) -> Vec<&Self> {
+        match self {
+            Self::Tuple(parts) => parts.iter().collect(),
+            Self::Variant(_, inner) => vec![inner],
+            Self::Closure(_, captures) => captures.values().collect(),
+            _ => Vec::new(),
+        }
     }
 
     pub fn number(&self) -> Option<u64> {
@@ -81,7 +111,7 @@ impl Primitive {
                 (Some(_), _) => return None,
             },
             (Self::Wrap(name), [value]) => Variant(name.clone(), value.clone().into()),
-            (Self::Is(name), [Variant(found, _)]) => Number((name == found).into()),
+            (Self::Is(name), [value]) => Number(matches!(value, Variant(found, _) if name == found).into()),
             (Self::Unwrap, [Variant(_, value)]) => (**value).clone(),
             (Self::UnwrapOr, [Variant(name, value), default]) => {
                 if &**name == "Some" { &**value } else { default }.clone()
@@ -91,7 +121,13 @@ impl Primitive {
             (Self::Push, [Tuple(items), item]) => Tuple(items.iter().chain([item]).cloned().collect()),
             (Self::Rest, [Tuple(items)]) => Tuple(items.get(1..)?.to_vec()),
             (Self::Follow, [Reader(_), source] | [source, _]) => source.clone(),
-            (Self::WriterOf, [Reader(address)]) => Writer(address.clone()),
+            (Self::WriterOf, [Reader(address) | Value::Cell(address)]) => Writer(address.clone()),
+            (Self::Settle, [Variant(_, result)]) => match **result {
+                Value::Error(Ending::Panicked(number)) => Number(2000 + number),
+                Value::Error(Ending::Failed(number)) => Number(3000 + number),
+                Value::Error(_) => Number(4000),
+                _ => (**result).clone(),
+            },
             _ => return None,
         })
     }

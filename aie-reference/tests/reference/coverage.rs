@@ -91,7 +91,7 @@ fn near_misses_break_each_side_condition_alone() {
     tally.assert_at_least(0.1, names("only", [&usages[..], &promotions, &types].concat()));
 }
 
-const FORMS: [&str; 36] = [
+const FORMS: [&str; 44] = [
     "if ",
     "match ",
     " in 0..",
@@ -128,6 +128,14 @@ const FORMS: [&str; 36] = [
     "aie::aie!",
     "#[cfg",
     "1 | _ if",
+    "try {",
+    "unwrap_or(6)",
+    ".cancel()",
+    "#[background]",
+    "#[restart",
+    "#[limit",
+    ")] new a",
+    "% 3)] fn on",
 ];
 
 #[test]

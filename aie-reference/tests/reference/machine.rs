@@ -5,7 +5,7 @@ use crate::support::{errors, outcome};
 use aie_reference::Ending::{self, *};
 
 #[track_caller]
-fn gives(marks: &[u64], ending: Ending, source: &str) {
+pub fn gives(marks: &[u64], ending: Ending, source: &str) {
     assert_eq!(errors(source), []);
     let found = run(source);
     assert!(found.is_complete && !found.diverges);
@@ -13,7 +13,7 @@ fn gives(marks: &[u64], ending: Ending, source: &str) {
 }
 
 /// Reads the mailbox `m` to its end, as the digits of a number.
-const DIGITS: &str = "let mut digits: u64 = 0; for digit in m { digits = digits * 10 + digit; } digits";
+pub const DIGITS: &str = "let mut digits: u64 = 0; for digit in m { digits = digits * 10 + digit; } digits";
 
 #[test]
 fn control_flow_is_rusts() {
@@ -122,4 +122,16 @@ fn an_actor_serves_in_thread_order_and_ends_with_its_last_handle() {
         Finished(Some(12)),
         &format!("{relay} new m: stream u64; new a = Relay(writer(m)); a.pass(1); {DIGITS}"),
     );
+}
+
+#[test]
+fn a_bound_travels_with_each_message_on_a_cycle_of_handlers() {
+    let actor = |step| {
+        format!(
+            "actor A {{ #[decreases(n)] fn count(n: u64) {{ mark(n); if n > 0 {{ spawn this.relay(n - {step}); }} }}
+            fn relay(n: u64) {{ this.count(n); }} }} new a = A();"
+        )
+    };
+    gives(&[0, 0, 1, 1, 2], Finished(None), &format!("{} a.count(1); a.relay(2);", actor(1)));
+    gives(&[2], DidNotDecrease, &format!("{} a.count(2);", actor(0)));
 }

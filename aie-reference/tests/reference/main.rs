@@ -11,5 +11,6 @@ mod language;
 mod machine;
 mod reducer;
 mod side_conditions;
+mod stopping;
 mod support;
 mod theorems;

@@ -40,6 +40,8 @@ const PROGRAMS: &[&str] = &[
     "new s: stream u64; let f = || set(s, 1); if 1 > 2 { f(); } for _ in s {} set(log, 2);",
     "new s: stream u64; new t: stream u64; let mut w = writer(s); set(w, 1); for v in s { set(log, v); } w = writer(t); set(w, 2); get(t);",
     "fn unused(w: Writer<u64>, r: Reader<u64>) -> u64 { for _ in r {} 4 } new s: stream u64; let n = unused(writer(s), reader(s)); set(log, n);",
+    // A `continue` in the head of a loop does not get round its measure.
+    "let n: u64 = 1; #[decreases(n)] 'a: while rust { if n > 0 { continue 'a; } true } {}",
     // A drain follows its variable.
     "new s: stream u64; new t: stream u64; set(s, 1); set(s, 2); set(t, 3); new q: stream Reader<u64>; set(q, reader(t));
      let mut r = reader(s); for v in r { set(log, v); if v == 1 { r = get(q); } }",
@@ -52,5 +54,8 @@ const PROGRAMS: &[&str] = &[
 
 pub fn sources() -> impl Iterator<Item = String> {
     let reader = "spawn { let mut digits: u64 = 0; for digit in log { digits = digits * 10 + digit; mark(digits); } };";
-    PROGRAMS.iter().map(move |program| format!("#![allow(deadlock)] new log: mailbox u64; {reader} {program} 0u64"))
+    PROGRAMS
+        .iter()
+        .chain(super::stopping::PROGRAMS)
+        .map(move |program| format!("#![allow(deadlock)] new log: mailbox u64; {reader} {program} 0u64"))
 }

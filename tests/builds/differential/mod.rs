@@ -5,6 +5,7 @@
 
 mod corners;
 mod runs;
+mod stopping;
 
 use aie_reference::language::{self, Machine, Slip};
 use aie_reference::paper::{self, Aim, Annotations, NormalForm, Style, System};
@@ -22,6 +23,10 @@ impl Case {
         aie_calculus::check(source.parse().unwrap()).ok()?;
         let found =
             explore(start(&source), Bounds { states: if is_deterministic { 100 } else { 1000 }, ..Bounds::default() });
+        if source.contains("divergence") && found.outcomes.iter().any(|outcome| outcome.ending.is_failure()) {
+            // Its first failure stops it, however far the other threads have come.
+            return None;
+        }
         assert!(!is_deterministic || found.outcomes.len() <= 1, "it races: {source}");
         let outcomes = found.outcomes.iter().map(|outcome| format!("{outcome:?}")).collect();
         (!found.diverges && (found.is_complete || is_deterministic)).then_some(Self { source, outcomes })
@@ -47,7 +52,7 @@ fn compare(name: &str, cases: &[Case]) {
         faults.is_empty(),
         "{} programs differ. The shortest:\n\n{}",
         faults.len(),
-        faults[..faults.len().min(3)].join("\n\n")
+        faults[..faults.len().min(12)].join("\n\n")
     );
 }
 
@@ -82,7 +87,9 @@ fn programs_of_the_whole_language_give_an_outcome_of_the_machine() {
         if program.hides_an_address {
             return None;
         }
-        let source = if seed % 5 == 0 { format!("#![local] {}", program.source) } else { program.source };
+        // In a local program an actor's state may borrow, so rustc does not let a function out of it.
+        let is_local = seed % 5 == 0 && !program.source.contains("kept");
+        let source = if is_local { format!("#![local] {}", program.source) } else { program.source };
         Case::new(source, !program.allows_races, |source| Machine::new(source).unwrap())
     });
 }

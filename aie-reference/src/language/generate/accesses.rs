@@ -4,8 +4,8 @@ use super::scope::{Content, Power, Right, Scope};
 use super::{Generator, Slip};
 
 impl Generator {
-    /// A `new`. Most often a thread then takes one side of the address.
-    pub(super) fn new_address(&mut self, scope: &mut Scope) -> String {
+    /// A `new`, and the rights to write and to read that it gives.
+    pub(super) fn declare(&mut self, scope: &Scope) -> (String, [Right; 2]) {
         let closures = if self.slip == Some(Slip::Knot) { 20 } else { 2 };
         let content = self.choices.weighted(&[
             (14, Content::Number),
@@ -25,7 +25,7 @@ impl Generator {
             12
         };
         let mut region = None;
-        let (mut text, powers) = match self.choices.below(kinds) {
+        let (text, powers) = match self.choices.below(kinds) {
             0 | 1 if content == Content::Number && !scope.repeats && self.choices.chance(60) => {
                 self.regions += &format!("region r{name}: u64; ");
                 region = Some(format!("r{name}"));
@@ -37,7 +37,9 @@ impl Generator {
             0..=2 if matches!(content, Content::Number | Content::Closure) => {
                 (format!("new {name}: persistent !{ty}; "), [Power::Publish, Power::Copy])
             }
-            8.. => (format!("{}new {name}: mailbox {ty}; ", self.opt_out()), [Power::Post, Power::Receive]),
+            8.. => {
+                (format!("{}{}new {name}: mailbox {ty}; ", self.opt_out(), self.bound()), [Power::Post, Power::Receive])
+            }
             _ => {
                 let capacity = self.choices.weighted(&[(1, ""), (3, "#[capacity(1)] "), (1, "#[capacity(2)] ")]);
                 (format!("{capacity}new {name}: stream {ty}; "), [Power::Append, Power::Receive])
@@ -48,13 +50,19 @@ impl Generator {
             is_global: scope.depth == 1,
             ..Right::new(self.fresh(), &name, power, content, level)
         });
-        let ids = [sides[0].id, sides[1].id];
+        (text, sides)
+    }
+
+    /// A `new`. Most often a thread then takes one side of the address.
+    pub(super) fn new_address(&mut self, scope: &mut Scope) -> String {
+        let (mut text, sides) = self.declare(scope);
+        let (ids, has_region) = ([sides[0].id, sides[1].id], sides[0].region.is_some());
         let posters = usize::from(sides[0].power == Power::Post && self.choices.chance(70));
         scope.rights.extend(sides);
         for _ in 0..posters {
             text += &self.spawn_with(scope, Some(ids[0]));
         }
-        if region.is_some() && self.choices.chance(60) {
+        if has_region && self.choices.chance(60) {
             text += &self.function(scope);
         } else if self.choices.chance(65) {
             let side = ids[self.choices.below(2)];
@@ -108,6 +116,7 @@ impl Generator {
                 self.drain(scope, &right, None)
             }
             Power::Take | Power::Receive => self.read(scope, &right),
+            Power::Cancel => format!("{name}.cancel(); "),
             Power::Call | Power::CallShared => self.absorb(scope, &format!("{name}()")),
             Power::Ask(_, handlers) => match self.choices.pick(handlers) {
                 Some(handler) => self.send(scope, &right, &handler),

@@ -17,13 +17,19 @@ impl Generator {
     /// Declares an actor and makes one. Each handler may post to those before it.
     pub(super) fn new_actor(&mut self, scope: &mut Scope) -> String {
         let (level, roles) = (scope.ceiling - 1 - self.choices.below(3), self.roles());
-        let floor = level - roles.len();
+        let (floor, restarts) = (level - roles.len(), !roles.contains(&Role::Keep) && self.stops(50));
         // What the function that it keeps may use.
         let mut text = if roles.contains(&Role::Keep) { self.new_address(scope) } else { String::new() };
         let handlers = roles.iter().map(|&role| Handler { name: self.name("on"), role, floor }).collect();
-        let passed = self.pass(scope, |right| right.level < floor && !right.is_single_use());
+        // The arguments of an actor that restarts are checked as under `!`.
+        let must_share = restarts && !self.slips(Slip::RepeatedUse);
+        let suits =
+            |right: &Right| !right.is_single_use() && (!must_share || right.is_shared() && right.region.is_none());
+        let passed = self.pass(scope, |right| right.level < floor && suits(right));
         let mut actor = Declared { name: self.name("Actor"), total: self.name("total"), handlers, passed };
-        let bodies: String = (0..roles.len()).map(|index| self.handler(scope, &actor, index)).collect();
+        let handlers =
+            |generator: &mut Self| (0..roles.len()).map(|index| generator.handler(scope, &actor, index)).collect();
+        let bodies: String = if restarts { self.failing(handlers) } else { handlers(self) };
         // The machine would release at once an end that no handler names, and an actor keeps it to its last.
         actor.passed.retain(|it| bodies.split(|c: char| !c.is_alphanumeric()).any(|word| word == it.right.name));
         let (mut parameters, mut arguments) = lists(&actor.passed);
@@ -34,21 +40,28 @@ impl Generator {
         let Declared { name: kind, total, handlers, .. } = actor;
         self.items += &format!("actor {kind}({total}: u64{parameters}) {{ {bodies}}} ");
         let (name, id) = (self.name("a"), self.fresh());
-        text += &format!("{}new {name} = {kind}({}{arguments}); ", self.opt_out(), self.number(scope));
+        if restarts {
+            text += &format!("#[restart({})] ", 1 + self.choices.below(2));
+        }
+        text += &format!("{}{}new {name} = {kind}({}{arguments}); ", self.opt_out(), self.bound(), self.number(scope));
         scope.rights.push(Right::new(id, &name, Power::Ask(kind, handlers), Content::Number, level));
         if self.choices.chance(60) {
             text += &self.spawn_with(scope, Some(id));
+        }
+        if restarts && self.choices.chance(70) {
+            text += &self.scoped_with(scope, Some(id));
         }
         text
     }
 
     fn roles(&mut self) -> &'static [Role] {
-        use Role::{Answer, Give, Keep, Make, Note, Run};
+        use Role::{Answer, Count, Give, Keep, Make, Note, Relay, Run};
         let favoured = |slip| if self.slip == Some(slip) { 12 } else { 1 };
         self.choices.weighted(&[
             (3, &[Note, Answer][..]),
             (3, &[Note, Answer, Note]),
             (1, &[Run, Answer]),
+            (1 + favoured(Slip::NoMeasure), &[Relay, Answer, Count]),
             (favoured(Slip::SharedReply), &[Keep, Give]),
             (favoured(Slip::HandlerCycle), &[Note, Make]),
         ])
@@ -70,7 +83,10 @@ impl Generator {
         };
         let mut rights: Vec<Right> =
             actor.passed.iter().map(|it| Right { is_pinned: true, ..it.right.clone() }).collect();
-        let posts: Vec<Handler> = reachable.iter().filter(|handler| !handler.role.replies()).cloned().collect();
+        // Any number sent round the cycle is likely to fail the measure.
+        let is_posted =
+            |it: &&Handler| !it.role.replies() && (it.role != Role::Relay || *role != Role::Count || self.may_fail);
+        let posts: Vec<Handler> = reachable.iter().filter(is_posted).cloned().collect();
         if !posts.is_empty() && (reachable.len() > index || self.choices.chance(40)) {
             rights.push(this(self, "this", posts));
         }
@@ -82,7 +98,7 @@ impl Generator {
             has_log: false,
             returns: match role {
                 Role::Answer => Returns::Number,
-                Role::Note | Role::Run | Role::Keep => Returns::Nothing,
+                Role::Note | Role::Run | Role::Keep | Role::Relay | Role::Count => Returns::Nothing,
                 Role::Give | Role::Make => Returns::Never,
             },
             ..scope.child(rights)
@@ -92,7 +108,15 @@ impl Generator {
             inner.rights.push(Right::new(self.fresh(), &callback, Power::Call, Content::Number, floor - 1));
         }
         let statements = inner.fold(&message) + &self.statements(&mut inner, 0);
+        let is_measured = *role == Role::Count && !self.slips(Slip::NoMeasure);
         let (parameter, result, last) = match role {
+            Role::Relay => (String::new(), String::new(), self.post_again(actor, 2, &message)),
+            Role::Count => {
+                let step = usize::from(is_measured && !(self.may_fail && self.choices.chance(30)));
+                let next = if self.choices.chance(25) { index } else { 0 };
+                let post = self.post_again(actor, next, &format!("{message} % 3 - {step}"));
+                (String::new(), String::new(), format!("mark({total}); if {message} % 3 > 0 {{ {post} }}"))
+            }
             Role::Note => (String::new(), String::new(), format!("mark({total});")),
             Role::Answer => (String::new(), " -> u64".to_owned(), total.clone()),
             Role::Run => (format!(", {callback}: {function}"), String::new(), format!("mark({total});")),
@@ -107,7 +131,26 @@ impl Generator {
                 (String::new(), format!(" -> {function}"), format!("let me = this; || {{ {body} }}"))
             }
         };
-        format!("fn {name}({message}: u64{parameter}){result} {{ {statements}{last} }} ")
+        let attribute = if is_measured { format!("#[decreases({message} % 3)] ") } else { String::new() };
+        format!("{attribute}fn {name}({message}: u64{parameter}){result} {{ {statements}{last} }} ")
+    }
+
+    /// A post of `number` to the actor's own handler at `index`, by one of the ways that a bound must travel.
+    fn post_again(&mut self, actor: &Declared, index: usize, number: &str) -> String {
+        let (handler, kind) = (&actor.handlers[index].name, &actor.name);
+        let post = format!("this.{handler}({number})");
+        match self.choices.below(if self.uses_scopes { 6 } else { 4 }) {
+            0 => format!("{post};"),
+            1 => format!("spawn {post};"),
+            2 => format!("join({post}, ());"),
+            3 => {
+                let function = self.name("f");
+                self.items += &format!("fn {function}(to: Actor<{kind}>, n: u64) {{ to.{handler}(n); }} ");
+                format!("{function}(this, {number});")
+            }
+            4 => format!("settle(try {{ {post}; 0u64 }});"),
+            _ => format!("#[background] spawn {post};"),
+        }
     }
 
     /// A closure for an actor, which uses only what is below the level `floor` and lasts as long as the actor's type.
@@ -127,7 +170,7 @@ impl Generator {
         }
         let call = format!("{}.{}({arguments})", actor.name, handler.name);
         match handler.role {
-            Role::Note | Role::Run | Role::Keep => format!("{call}; "),
+            Role::Note | Role::Run | Role::Keep | Role::Relay | Role::Count => format!("{call}; "),
             Role::Answer => match self.time_limit() {
                 Some(limit) => self.absorb(scope, &format!("within({limit}, {call}).unwrap_or(7)")),
                 None => self.absorb(scope, &call),

@@ -10,6 +10,7 @@ mod control;
 mod items;
 mod routes;
 mod scope;
+mod stopping;
 mod threads;
 
 use crate::Choices;
@@ -68,15 +69,22 @@ pub struct Generated {
     pub allows_races: bool,
     /// Whether a macro reaches an address in a way that the checker leaves to rustc to refuse.
     pub hides_an_address: bool,
+    /// Whether it has an `allow(divergence)`, so that a failure stops it at a moment that varies. It ends all the same.
+    pub fails_fast: bool,
 }
 
 /// A mailbox that threads post to between their other steps, which shows in which instant each came.
 const LOG: &str = "new log: mailbox u64; \
     spawn { let mut total: u64 = 0; for n in log { total = (total * 31 + n) % 1009; mark(total); } }; ";
 
+/// A timer that makes this a program that may run for ever, and shows how long it does.
+const HEARTBEAT: &str = "spawn { #[allow(divergence)] for beat in 0..2u64 { pause(ms(2)); mark(beat); } }; ";
+
 /// A program for the default system, in which the rule `slip` is broken if there is occasion to.
 pub fn generate(mut choices: Choices, slip: Option<Slip>) -> Generated {
     let (may_fail, uses_time) = (choices.chance(25), choices.chance(35));
+    let uses_scopes = choices.chance(45);
+    let fails_fast = slip.is_none() && uses_time && !may_fail && choices.chance(40);
     // A near miss is best seen alone.
     let fuel = 2 + choices.below(if slip.is_some() { 6 } else { 12 });
     let mut generator = Generator {
@@ -84,6 +92,8 @@ pub fn generate(mut choices: Choices, slip: Option<Slip>) -> Generated {
         slip,
         may_fail,
         uses_time,
+        uses_scopes,
+        fails_fast,
         fuel,
         names: 0,
         regions: String::new(),
@@ -95,12 +105,14 @@ pub fn generate(mut choices: Choices, slip: Option<Slip>) -> Generated {
     let has_log = generator.choices.chance(40);
     let body = generator.body(Scope { has_log, ..Scope::first_thread() }, true);
     let body = if has_log { format!("{LOG}{body}") } else { body };
+    let body = if fails_fast { format!("{HEARTBEAT}{body}") } else { body };
     let Generator { regions, items, follows_the_rules, allows_races, hides_an_address, .. } = generator;
     Generated {
         source: format!("#![allow(deadlock)] {regions}{items}{body}"),
         follows_the_rules,
         allows_races,
         hides_an_address,
+        fails_fast,
     }
 }
 
@@ -109,6 +121,8 @@ struct Generator {
     slip: Option<Slip>,
     may_fail: bool,
     uses_time: bool,
+    uses_scopes: bool,
+    fails_fast: bool,
     /// How many more statements may be made, beyond those that use up what is in scope.
     fuel: usize,
     names: usize,
@@ -189,17 +203,31 @@ impl Generator {
     fn statement(&mut self, scope: &mut Scope) -> String {
         let with_rights = |weight| if scope.rights.is_empty() { 1 } else { weight };
         let with_slip = |slip| if self.slip == Some(slip) { 24 } else { 0 };
-        let productions: [(usize, Production); 19] = [
+        let productions: [(usize, Production); 21] = [
             (1, Self::mark),
             (with_rights(14), Self::any_access),
             (if scope.rights.len() < 4 { 22 } else { 6 }, Self::new_address),
-            (6 + with_slip(Slip::HandlerCycle) + with_slip(Slip::SharedReply), Self::new_actor),
+            (
+                6 + with_slip(Slip::HandlerCycle) + with_slip(Slip::SharedReply) + with_slip(Slip::NoMeasure) / 2,
+                Self::new_actor,
+            ),
             (if scope.repeats { 0 } else { 1 + with_slip(Slip::Feedback) / 4 }, Self::growing_pipeline),
             (2 * with_slip(Slip::Alias), Self::alias),
             (1 + with_slip(Slip::MissingJump), Self::configured),
             (if scope.repeats { 0 } else { 2 + with_slip(Slip::Feedback) }, Self::pipeline),
             (with_rights(6), Self::spawn),
             (with_rights(6), Self::join),
+            (if self.uses_scopes { with_rights(16) } else { 0 }, Self::scoped),
+            (
+                if self.fails_fast {
+                    12
+                } else if self.uses_time {
+                    6
+                } else {
+                    2
+                },
+                Self::crossing,
+            ),
             (with_rights(3) + with_slip(Slip::RepeatedUse), Self::join_for),
             (with_rights(5), Self::branches),
             (with_rights(5) + with_slip(Slip::NoMeasure) + with_slip(Slip::RepeatedUse), Self::repeat),

@@ -44,6 +44,8 @@ pub(super) enum Power {
     Call,
     /// Call a closure that was made under `!`.
     CallShared,
+    /// Cancel a job.
+    Cancel,
     /// Call these handlers of an actor of this name.
     Ask(String, Vec<Handler>),
 }
@@ -70,6 +72,10 @@ pub(super) enum Role {
     Give,
     /// It replies with a function that sends to its own actor.
     Make,
+    /// It passes its number on to the handler that counts.
+    Relay,
+    /// It has a measure, and posts a smaller number to the handler that relays.
+    Count,
 }
 
 impl Role {
@@ -180,6 +186,8 @@ pub(super) struct Scope {
     pub depth: usize,
     /// Whether it stands under `!`.
     pub is_promoted: bool,
+    /// Whether it reads before it writes, and so invites a deadlock.
+    pub reads_first: bool,
     /// Whether the mailbox `log` is in scope.
     pub has_log: bool,
     pub may_break: bool,
@@ -196,6 +204,7 @@ impl Scope {
             repeats: false,
             depth: 0,
             is_promoted: false,
+            reads_first: false,
             has_log: false,
             may_break: false,
             returns: Returns::Number,
@@ -204,7 +213,14 @@ impl Scope {
 
     /// The scope of a thread or a closure that is made here and given `rights`.
     pub fn child(&self, rights: Vec<Right>) -> Self {
-        Self { total: String::new(), rights, may_break: false, depth: self.depth + 1, ..self.clone() }
+        Self {
+            total: String::new(),
+            rights,
+            may_break: false,
+            depth: self.depth + 1,
+            reads_first: false,
+            ..self.clone()
+        }
     }
 
     pub fn fold(&self, number: &str) -> String {
@@ -214,7 +230,7 @@ impl Scope {
     /// An unused right from the name `first` on. Writes come first, since reads may wait for them.
     pub fn next_unused(&self, first: usize) -> Option<usize> {
         let unused = self.rights.iter().enumerate().filter(|(_, right)| right.id >= first && !right.is_used);
-        unused.min_by_key(|(_, right)| right.reads()).map(|(index, _)| index)
+        unused.min_by_key(|(_, right)| right.reads() != self.reads_first).map(|(index, _)| index)
     }
 
     pub fn position(&self, id: usize) -> Option<usize> {

@@ -35,7 +35,19 @@ impl Generator {
 
     pub(super) fn spawn_with(&mut self, scope: &mut Scope, wanted: Option<usize>) -> String {
         let rights = self.hand_over(scope, |_| true, wanted);
-        format!("spawn {{ {} }}; ", self.body(scope.child(rights), false))
+        let body = self.body(scope.child(rights), false);
+        self.start(scope, &body)
+    }
+
+    /// Two addresses, and a thread that writes one and reads the other. This thread is left with the opposite rights,
+    /// so the two may well wait for each other.
+    pub(super) fn crossing(&mut self, scope: &mut Scope) -> String {
+        let ((first, [writes, read]), (second, [written, reads])) = (self.declare(scope), self.declare(scope));
+        let reads_first = self.fails_fast && self.choices.chance(70);
+        let body = self.body(Scope { reads_first, ..scope.child(vec![writes, reads]) }, false);
+        scope.rights.extend([written, read]);
+        scope.reads_first |= reads_first;
+        first + &second + &self.start(scope, &body)
     }
 
     /// A chain of streams and mailboxes, with a thread for each link that drains one into the next.
@@ -67,10 +79,8 @@ impl Generator {
                 returns: Returns::Nothing,
                 ..scope.child(vec![Right { level: reader.level - 1, ..writer }])
             };
-            text += &format!(
-                "spawn {{ let mut {total}: u64 = 0; {}mark({total}); }}; ",
-                self.drain(&mut stage, &reader, output)
-            );
+            let drain = self.drain(&mut stage, &reader, output);
+            text += &self.start(scope, &format!("let mut {total}: u64 = 0; {drain}mark({total});"));
         }
         text
     }
@@ -92,23 +102,25 @@ impl Generator {
         format!("new {first}: stream u64; let mut {last} = reader({first}); for _ in 0..1u64 {{ {turns}}} ")
     }
 
-    /// `join(M, N)`. A branch takes some rights, and borrows others that this thread goes on to use.
+    /// The scope of a thread that takes some rights, and borrows others that this one goes on to use, unless they
+    /// are `lent` already.
+    pub(super) fn borrower(&mut self, scope: &mut Scope, lent: &mut Vec<usize>, wanted: Option<usize>) -> Scope {
+        let mut rights = self.hand_over(scope, |right| !lent.contains(&right.id), wanted);
+        for right in scope.rights.iter().filter(|it| matches!(it.power, Power::Append | Power::Receive) && !it.is_end) {
+            let is_free = !lent.contains(&right.id) || self.slips(Slip::SharedRight);
+            if is_free && rights.iter().all(|given| given.id != right.id) && self.choices.chance(50) {
+                lent.push(right.id);
+                rights.push(Right { is_pinned: true, is_used: false, ..right.clone() });
+            }
+        }
+        scope.child(rights)
+    }
+
     pub(super) fn join(&mut self, scope: &mut Scope) -> String {
         let mut lent = Vec::new();
         let [first, second] = [(); 2].map(|()| {
-            let mut rights = self.hand_over(scope, |right| !lent.contains(&right.id), None);
-            for right in scope
-                .rights
-                .iter()
-                .filter(|right| matches!(right.power, Power::Append | Power::Receive) && !right.is_end)
-            {
-                let is_free = !lent.contains(&right.id) || self.slips(Slip::SharedRight);
-                if is_free && rights.iter().all(|given| given.id != right.id) && self.choices.chance(50) {
-                    lent.push(right.id);
-                    rights.push(Right { is_pinned: true, is_used: false, ..right.clone() });
-                }
-            }
-            self.body(scope.child(rights), true)
+            let branch = self.borrower(scope, &mut lent, None);
+            self.body(branch, true)
         });
         let (left, right) = (self.name("n"), self.name("n"));
         format!(
@@ -123,8 +135,11 @@ impl Generator {
         let mut inner = self.repeated_child(scope);
         inner.numbers = vec![item.clone()];
         let body = self.body(inner, true);
+        let limit = if self.stops(70) { 1 + self.choices.below(2) } else { 0 };
+        let (attribute, items) =
+            if limit > 0 { (format!("#[limit({limit})] "), limit + 1) } else { (String::new(), 2) };
         format!(
-            "let {values} = join for {item} in 0..2u64 {{ {body} }}; for {value} in {values} {{ {}}} ",
+            "let {values} = {attribute}join for {item} in 0..{items}u64 {{ {body} }}; for {value} in {values} {{ {}}} ",
             scope.fold(&value)
         )
     }

@@ -21,7 +21,7 @@ impl Translator<'_> {
                 self.for_loop(*label, pattern, source, body)
             }
             ExprKind::For { joins: true, awaits: false, pattern, source, body, .. } => {
-                self.join_for(pattern, source, body)
+                self.join_for(None, pattern, source, body)
             }
             ExprKind::While { .. } => self.while_loop(expr, None),
             ExprKind::Break { label, value } => {
@@ -126,7 +126,7 @@ impl Translator<'_> {
     }
 
     /// The items of `source`, and how to take them.
-    fn source(&mut self, source: &Expr) -> Translated<(Slot, Read)> {
+    pub(super) fn source(&mut self, source: &Expr) -> Translated<(Slot, Read)> {
         let is_range = matches!(source.ungrouped().kind, ExprKind::Range { .. });
         Ok((self.reader(source)?, if is_range { Read::Item } else { Read::Next }))
     }
@@ -148,23 +148,6 @@ impl Translator<'_> {
                 Ok(())
             })
         })
-    }
-
-    fn join_for(&mut self, pattern: &Pattern, source: &Expr, body: &Expr) -> Translated {
-        let ((source, read), results, values) = (self.source(source)?, self.unit(), self.unit());
-        self.for_each(source, read, |translator, item, turn| {
-            translator.pattern(pattern, item, None, turn)?;
-            let result = translator.branch(body)?;
-            translator.update(results, Primitive::Push, &[results, result]);
-            Ok(())
-        })?;
-        self.emit(Operation::Release(None), &[]);
-        self.for_each(results, Read::Item, |translator, result, _| {
-            let value = translator.emit(Operation::Read(Read::Branch), &[result]);
-            translator.update(values, Primitive::Push, &[values, value]);
-            Ok(())
-        })?;
-        Ok(values)
     }
 
     /// Runs `turn` on each item of a list or each value of a reader. It is given the label of the next turn.

@@ -14,11 +14,16 @@ pub(super) fn measure_of(statement: &Statement) -> Option<&Expr> {
     })
 }
 
-fn handlers(actor: &Actor) -> impl Iterator<Item = &Function> {
+/// Each with its measure.
+fn measured_handlers(actor: &Actor) -> impl Iterator<Item = (&Function, Option<&Expr>)> {
     actor.handlers.statements.iter().filter_map(|statement| match &statement.kind {
-        StatementKind::Function(handler) => Some(&**handler),
+        StatementKind::Function(handler) => Some((&**handler, measure_of(statement))),
         _ => None,
     })
+}
+
+fn handlers(actor: &Actor) -> impl Iterator<Item = &Function> {
+    measured_handlers(actor).map(|(handler, _)| handler)
 }
 
 impl<'a> Translator<'a> {
@@ -106,17 +111,17 @@ impl<'a> Translator<'a> {
     }
 
     /// An actor is a thread that drains its mailbox. A message is a handler's name around its
-    /// arguments and a promise.
+    /// arguments, a promise and a bound.
     fn actor(&mut self, actor: &Actor) -> Translated<()> {
         self.body(|translator| {
             let [mailbox, state] = [0, 1].map(|index| translator.compute(Primitive::Field(index), &[ARGUMENT]));
             translator.parameters(&actor.state, state)?;
             translator.for_each(mailbox, Read::Message, |translator, message, turn| {
-                for handler in handlers(actor) {
+                for (handler, measure) in measured_handlers(actor) {
                     let other = translator.label();
                     let contents = translator.unwrap(translator.tokens.spelling(handler.header.name), message, other);
-                    let [arguments, promise] =
-                        [0, 1].map(|index| translator.compute(Primitive::Field(index), &[contents]));
+                    let [arguments, promise, bound] =
+                        [0, 1, 2].map(|index| translator.compute(Primitive::Field(index), &[contents]));
                     translator.parameters(&handler.parameters, arguments)?;
                     // Made anew for each message, `this` does not keep the actor alive.
                     translator
@@ -124,6 +129,12 @@ impl<'a> Translator<'a> {
                         .into_iter()
                         .for_each(|this| translator.update(this, Primitive::WriterOf, &[mailbox]));
                     translator.emit(Operation::Release(None), &[]);
+                    let cycle = translator.cycle_of(handler);
+                    let bound = translator.emit(Operation::Receive(cycle), &[bound]);
+                    if let Some(measure) = measure {
+                        translator.lower(bound, measure)?;
+                        translator.emit(Operation::Lower(cycle), &[bound]);
+                    }
                     let reply = translator.returning(|translator| translator.function_body(handler))?;
                     if handler.result.is_some() {
                         translator.emit(Operation::Write, &[promise, reply]);
@@ -136,17 +147,49 @@ impl<'a> Translator<'a> {
         })
     }
 
+    fn all_handlers(&self) -> impl Iterator<Item = &'a Function> {
+        let actors = self.items.iter().filter_map(|item| match &item.kind {
+            StatementKind::Actor(actor) => Some(actor),
+            _ => None,
+        });
+        actors.flat_map(|actor| handlers(actor))
+    }
+
     /// Whether the handlers called `name` reply, if there are any. They must agree.
     pub(super) fn handler_replies(&self, name: &str) -> Option<bool> {
-        let actors = self
-            .items
-            .iter()
-            .filter_map(|item| if let StatementKind::Actor(actor) = &item.kind { Some(actor) } else { None });
-        let named = actors
-            .flat_map(|actor| handlers(actor))
-            .filter(|handler| self.tokens.spelling(handler.header.name) == name);
+        let named = self.all_handlers().filter(|handler| self.tokens.spelling(handler.header.name) == name);
         let mut replies = named.map(|handler| handler.result.is_some());
         replies.next().filter(|first| replies.all(|other| other == *first))
+    }
+
+    /// A number that the handlers of one cycle share.
+    fn cycle_of(&self, handler: &Function) -> Label {
+        let is_on_cycle = |other: &Function| self.leads_to(handler, other) && self.leads_to(other, handler);
+        self.all_handlers().position(is_on_cycle).expect("a handler leads to itself")
+    }
+
+    /// Whether `from` is `to`, or names a handler or a function that leads to it. Handlers are known by their spelling.
+    fn leads_to(&self, from: &Function, to: &Function) -> bool {
+        let functions = self.items.iter().filter_map(|item| match &item.kind {
+            StatementKind::Function(function) => Some(&**function),
+            _ => None,
+        });
+        let mut unreached: Vec<&Function> = self.all_handlers().chain(functions).collect();
+        let mut rest = vec![from];
+        while let Some(caller) = rest.pop() {
+            if caller.header.name == to.header.name {
+                return true;
+            }
+            let is_named = |callee: &mut &Function| {
+                caller
+                    .body
+                    .range
+                    .tokens()
+                    .any(|word| self.tokens.spelling(word) == self.tokens.spelling(callee.header.name))
+            };
+            rest.extend(unreached.extract_if(.., is_named));
+        }
+        false
     }
 }
 

@@ -5,37 +5,42 @@ mod items;
 mod patterns;
 mod rust;
 mod terms;
+mod threads;
 
-use super::code::{ARGUMENT, Code, Instruction, Label, Operation, Slot};
+use super::code::{ARGUMENT, Code, Instruction, Label, Operation, Slot, Start};
 use super::value::{Primitive, Value};
 use crate::Unreadable;
 use aie_syntax::ids::Id;
 use aie_syntax::names::{BindingId, Names};
 use aie_syntax::tokens::{Range, TokenId, Tokens};
 use aie_syntax::tree::{Expr, Source, Statement};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 type Translated<T = Slot> = Result<T, Unreadable>;
 
 /// A variable has the slot, and a function or an actor the label, of its binding's number.
-pub(super) fn translate(source: &Source, names: &Names) -> Translated<Code> {
+pub(super) fn translate(source: &Source, names: &Names, posts_race: bool) -> Translated<Code> {
     let mut translator = Translator {
         tokens: &source.tokens,
         names,
         items: Vec::new(),
         instructions: Vec::new(),
         labels: vec![0; names.bindings.len()],
-        // The reader of a stream comes after all the variables.
+        // The second right of each stream and address comes after all the variables.
         slots: 2 * names.bindings.len(),
         references: HashMap::new(),
         closures: HashMap::new(),
         frame: Frame::default(),
         measured: None,
+        addresses: HashSet::new(),
+        posts_race,
     };
     translator.find_items(&source.body);
     translator.body(|translator| translator.block(&source.body))?;
     translator.items.clone().into_iter().try_for_each(|item| translator.item(item))?;
-    Ok(Code::new(translator.instructions, translator.labels))
+    let may_diverge = source.body.range.tokens().any(|token| source.tokens.spelling(token) == "divergence")
+        || crate::source::allows(&source.tokens, &source.body.attributes, "divergence");
+    Ok(Code::new(translator.instructions, translator.labels, may_diverge))
 }
 
 /// Where a jump goes, and the slot for the value that it carries.
@@ -73,6 +78,10 @@ struct Translator<'a> {
     frame: Frame,
     /// The function being translated and the value of its measure, if it has one.
     measured: Option<(Label, Slot)>,
+    /// The variables that `new` binds to an address of a region.
+    addresses: HashSet<Slot>,
+    /// Whether every mailbox takes posts as they arrive.
+    posts_race: bool,
 }
 
 impl<'a> Translator<'a> {
@@ -184,8 +193,8 @@ impl<'a> Translator<'a> {
         Ok(self.emit(Operation::Closure(entry), &[]))
     }
 
-    fn spawn(&mut self, inside: impl FnOnce(&mut Self) -> Translated) -> Translated {
+    fn spawn(&mut self, start: Start, inside: impl FnOnce(&mut Self) -> Translated) -> Translated {
         let (thread, unit) = (self.closure(|translator, _| inside(translator))?, self.unit());
-        Ok(self.emit(Operation::Spawn, &[thread, unit]))
+        Ok(self.emit(Operation::Spawn(start), &[thread, unit]))
     }
 }

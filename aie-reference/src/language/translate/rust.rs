@@ -88,6 +88,7 @@ impl Translator<'_> {
             "mark" => Operation::Mark,
             "fail" => Operation::Compute(Primitive::Wrap("Err".into())),
             "Some" => Operation::Compute(Primitive::Wrap(name.into())),
+            "settle" => Operation::Compute(Primitive::Settle),
             "ms" | "millis" => Operation::Compute(Primitive::Copy),
             "new" if self.tokens.spelling(call.range.start) == "Vec" => Operation::Compute(Primitive::Tuple),
             _ => return self.unsupported(call.range),
@@ -100,6 +101,7 @@ impl Translator<'_> {
         let inputs = [vec![self.term(receiver)?], self.terms(arguments)?].concat();
         Ok(match (name, self.as_place(receiver)) {
             ("clone", _) => inputs[0],
+            ("cancel", _) => self.emit(Operation::Cancel, &inputs),
             ("unwrap", _) => self.compute(Primitive::Unwrap, &inputs),
             ("unwrap_or", _) => self.compute(Primitive::UnwrapOr, &inputs),
             ("push", Some(place)) => {

@@ -3,11 +3,12 @@
 use super::items::measure_of;
 use super::{Translated, Translator};
 use crate::Unreadable;
-use crate::language::code::{Failure, Kind, Operation, Read, Slot};
+use crate::language::code::{Failure, Kind, Operation, Read, Slot, Start};
 use crate::language::value::Primitive;
 use crate::source::allows;
 use aie_syntax::ids::Id;
 use aie_syntax::names::BindingKind;
+use aie_syntax::tokens::TokenId;
 use aie_syntax::tree::{
     AttributeKind, Block, BlockKind, Expr, ExprKind, Let, Namespace, New, Operator, Prefix, Statement, StatementKind,
 };
@@ -40,8 +41,12 @@ impl Translator<'_> {
             }
             ExprKind::Binary(_, Operator::Bar, _) => self.parallel(&expr.operands_of(Operator::Bar))?,
             ExprKind::Call { callee, arguments } => self.call(expr, callee, arguments, None)?,
-            ExprKind::Method { .. } => self.wait(expr, None)?,
-            ExprKind::Spawn(thread) => self.spawn(|translator| translator.term(thread))?,
+            ExprKind::Method { receiver, name, arguments, .. } => {
+                self.method(expr, receiver, *name, arguments, None)?
+            }
+            ExprKind::Attributed(attributes, inner) => self.attributed(attributes, inner)?,
+            ExprKind::Catch(body) => self.scope(body, None)?,
+            ExprKind::Spawn(thread) => self.spawn(Start::Job, |translator| translator.term(thread))?,
             ExprKind::Block(BlockKind::Plain | BlockKind::Rust, block) => self.block(block)?,
             ExprKind::Block(BlockKind::Labelled(label), block) => {
                 self.breakable(Some(*label), None, |translator| translator.block(block))?
@@ -77,8 +82,23 @@ impl Translator<'_> {
         }
     }
 
+    /// `expr` as something to write. There, the name of an address means the right to write it.
+    fn writer(&mut self, expr: &Expr) -> Translated {
+        let variable = expr.ungrouped().as_name().and_then(|name| self.meaning(name));
+        match variable.filter(|variable| self.addresses.contains(variable)) {
+            Some(address) => Ok(self.compute(Primitive::Copy, &[self.names.bindings.len() + address])),
+            None => self.term(expr),
+        }
+    }
+
     /// A call, which under `within` has a `deadline`.
-    fn call(&mut self, call: &Expr, callee: &Expr, arguments: &[Expr], deadline: Option<Slot>) -> Translated {
+    pub(super) fn call(
+        &mut self,
+        call: &Expr,
+        callee: &Expr,
+        arguments: &[Expr],
+        deadline: Option<Slot>,
+    ) -> Translated {
         let name =
             matches!(callee.kind, ExprKind::Name { .. } | ExprKind::Path).then(|| self.outside_name(callee)).flatten();
         Ok(match (name, arguments) {
@@ -87,23 +107,16 @@ impl Translator<'_> {
                 self.emit(Operation::Read(if read == "get" { Read::Value } else { Read::Next }), &inputs)
             }
             (Some("set" | "pset" | "store" | "pstore"), [address, value]) => {
-                let (value, address) = (self.term(value)?, self.term(address)?);
+                let (value, address) = (self.term(value)?, self.writer(address)?);
                 self.emit(Operation::Write, &[address, value])
             }
             // An end is its right.
             (Some(side @ ("writer" | "reader")), [address]) => {
                 self.emit(Operation::Release(None), &[]);
-                if side == "writer" { self.term(address)? } else { self.reader(address)? }
+                if side == "writer" { self.writer(address)? } else { self.reader(address)? }
             }
-            (Some("join"), branches) => {
-                let results = branches.iter().map(|branch| self.branch(branch)).collect::<Translated<Vec<_>>>()?;
-                let values: Vec<Slot> =
-                    results.iter().map(|result| self.emit(Operation::Read(Read::Branch), &[*result])).collect();
-                self.compute(Primitive::Tuple, &values)
-            }
-            (Some("within"), [duration, wait]) => {
-                self.deadline(duration).and_then(|deadline| self.wait(wait, Some(deadline)))?
-            }
+            (Some("join"), branches) => self.join(branches)?,
+            (Some("within"), [duration, term]) => self.within(duration, term)?,
             (Some("pause"), [duration]) => {
                 self.deadline(duration).map(|deadline| self.emit(Operation::Pause, &[deadline]))?
             }
@@ -146,11 +159,7 @@ impl Translator<'_> {
     fn statement(&mut self, statement: &Statement) -> Translated {
         match &statement.kind {
             StatementKind::Expr { expr, has_semicolon } => {
-                let value = if measure_of(statement).is_some() {
-                    self.while_loop(expr, measure_of(statement))?
-                } else {
-                    self.term(expr)?
-                };
+                let value = self.attributed(&statement.attributes, expr)?;
                 if !has_semicolon {
                     return Ok(value);
                 }
@@ -181,7 +190,15 @@ impl Translator<'_> {
     }
 
     fn new_statement(&mut self, statement: &Statement, variable: Slot, what: &New) -> Translated<()> {
-        let mailbox = if allows(self.tokens, &statement.attributes, "nondeterminism") {
+        let (mut capacity, mut restarts) = (None, None);
+        for attribute in &statement.attributes {
+            match &attribute.kind {
+                AttributeKind::Capacity(value) => capacity = Some(self.term(value)?),
+                AttributeKind::Restart(value) => restarts = Some(self.term(value)?),
+                _ => {}
+            }
+        }
+        let mailbox = if self.posts_race || allows(self.tokens, &statement.attributes, "nondeterminism") {
             Kind::RacingMailbox
         } else {
             Kind::Mailbox
@@ -197,23 +214,21 @@ impl Translator<'_> {
             }
             New::Fresh(content) => return self.new_address(variable, content.is_persistent),
             New::Stream(_) => {
-                let capacity = match statement.attributes.first().map(|attribute| &attribute.kind) {
-                    Some(AttributeKind::Capacity(capacity)) => self.term(capacity)?,
-                    _ => self.number(DEFAULT_CAPACITY),
-                };
+                let capacity = capacity.unwrap_or_else(|| self.number(DEFAULT_CAPACITY));
                 self.emit(Operation::New(Kind::Stream), &[capacity])
             }
-            New::Mailbox(_) => self.emit(Operation::New(mailbox), &[]),
+            New::Mailbox(_) => self.emit(Operation::New(mailbox), capacity.as_slice()),
             New::Actor { actor, arguments } => {
                 let Some(actor) = self.names.item(self.tokens, actor.path.start, Namespace::Types) else {
                     return self.unsupported(statement.range);
                 };
-                let (state, mailbox) = (self.arguments(arguments)?, self.emit(Operation::New(mailbox), &[]));
+                let (state, mailbox) =
+                    (self.arguments(arguments)?, self.emit(Operation::New(mailbox), capacity.as_slice()));
                 let inputs = [
                     self.emit(Operation::Closure(actor.index()), &[]),
                     self.compute(Primitive::Tuple, &[mailbox, state]),
                 ];
-                self.emit(Operation::Spawn, &inputs);
+                self.emit(Operation::Spawn(Start::Actor), &[&inputs, restarts.as_slice()].concat());
                 mailbox
             }
         };
@@ -225,59 +240,43 @@ impl Translator<'_> {
     fn new_address(&mut self, variable: Slot, is_persistent: bool) -> Translated<()> {
         let address = self.emit(Operation::New(if is_persistent { Kind::Persistent } else { Kind::Volatile }), &[]);
         self.assign(variable, address);
+        self.update(self.names.bindings.len() + variable, Primitive::WriterOf, &[address]);
+        self.addresses.insert(variable);
         Ok(())
     }
 
-    /// `M | N`. A lone term beside stores stays in this thread and gives its value.
-    fn parallel(&mut self, parts: &[&Expr]) -> Translated {
-        let (stores, terms): (Vec<&Expr>, Vec<&Expr>) = parts.iter().partition(|part| self.is_store(part));
-        let lone = if let [only] = terms[..] { Some(only) } else { None };
-        for part in if lone.is_some() { &stores } else { parts } {
-            self.spawn(|translator| translator.term(part))?;
-        }
-        self.optional(lone)
-    }
-
-    fn is_store(&self, expr: &Expr) -> bool {
-        match &expr.ungrouped().kind {
-            ExprKind::Call { callee, .. } => matches!(self.outside_name(callee), Some("store" | "pstore")),
-            ExprKind::Binary(left, Operator::Bar, right) => self.is_store(left) && self.is_store(right),
-            _ => false,
-        }
-    }
-
-    /// Starts a branch of a `join`, and gives the address at which it leaves its value.
-    pub(super) fn branch(&mut self, branch: &Expr) -> Translated {
-        let result = self.emit(Operation::New(Kind::Volatile), &[]);
-        self.spawn(|translator| {
-            let value = translator.returning(|translator| translator.term(branch))?;
-            Ok(translator.emit(Operation::Write, &[result, value]))
-        })?;
-        Ok(result)
-    }
-
-    fn deadline(&mut self, duration: &Expr) -> Translated {
-        let inputs = [self.term(duration)?, self.emit(Operation::Elapsed, &[])];
-        Ok(self.compute(Primitive::Binary("+"), &inputs))
-    }
-
-    /// What may stand under `within`.
-    fn wait(&mut self, expr: &Expr, deadline: Option<Slot>) -> Translated {
-        let (receiver, name, arguments) = match &expr.kind {
-            ExprKind::Call { callee, arguments } => return self.call(expr, callee, arguments, deadline),
-            ExprKind::Method { receiver, name, arguments, .. } => (receiver, self.tokens.spelling(*name), arguments),
-            _ => return self.unsupported(expr.range),
-        };
+    /// A message, which under `within` has a `deadline`, or else a method of Rust's.
+    pub(super) fn method(
+        &mut self,
+        call: &Expr,
+        receiver: &Expr,
+        name: TokenId,
+        arguments: &[Expr],
+        deadline: Option<Slot>,
+    ) -> Translated {
+        let name = self.tokens.spelling(name);
         let Some(has_reply) = self.handler_replies(name) else {
-            return self.rust_method(expr, receiver, name, arguments);
+            return self.rust_method(call, receiver, name, arguments);
         };
         let (actor, arguments) = (self.term(receiver)?, self.arguments(arguments)?);
-        let promise = self.emit(Operation::New(Kind::Volatile), &[]);
-        let contents = self.compute(Primitive::Tuple, &[arguments, promise]);
+        let (reply, bound) = (self.emit(Operation::New(Kind::Volatile), &[actor]), self.emit(Operation::Bound, &[]));
+        let promise = self.compute(Primitive::WriterOf, &[reply]);
+        let contents = self.compute(Primitive::Tuple, &[arguments, promise, bound]);
         let message = self.compute(Primitive::Wrap(name.into()), &[contents]);
-        let posted = self.emit(Operation::Write, &[actor, message]);
-        let inputs: Vec<Slot> = [promise].into_iter().chain(deadline).collect();
-        Ok(if has_reply { self.emit(Operation::Read(Read::Value), &inputs) } else { posted })
+        let timed = |inputs: &[Slot]| inputs.iter().copied().chain(deadline).collect::<Vec<_>>();
+        let posted = self.emit(Operation::Write, &timed(&[actor, message]));
+        if !has_reply {
+            return Ok(posted);
+        }
+        // A call that is still waiting for room at its deadline is never made.
+        self.with_exit(|translator, exit| {
+            let is_posted = translator.label();
+            let is_late = translator.compute(Primitive::Is("None".into()), &[posted]);
+            translator.emit(Operation::JumpUnless(is_posted), &[is_late]);
+            translator.leave(exit, posted);
+            translator.place(is_posted);
+            Ok(translator.emit(Operation::Read(Read::Reply), &timed(&[reply])))
+        })
     }
 
     /// `M?`
