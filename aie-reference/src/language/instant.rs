@@ -7,8 +7,11 @@ use super::value::{Address, ThreadId, Value};
 use super::waits::deadline;
 
 impl Machine {
-    /// The first step that applies. If none does, the program is over.
+    /// The first step that applies. If none does, the program is over. So is one that may run for ever, and has failed.
     pub(super) fn end_instant(&self) -> Option<(Event, Self)> {
+        if self.code.may_diverge && self.world.has_uncaught_failure() {
+            return None;
+        }
         let mut next = self.clone();
         let event = (next.cancel_scopes().max(next.deliver_posts()))
             .or_else(|| next.leave_background())
@@ -24,7 +27,7 @@ impl Machine {
         let mut event = None;
         for (id, address, value) in self.waiting_writes() {
             let store = &self.world.stores[&address];
-            if store.kind == Kind::Mailbox && store.has_room() {
+            if store.kind == Kind::Mailbox && store.has_room() && !self.is_cut_off(&id, &address) {
                 self.complete_write(&id, &address, value);
                 event = Some(Event::Deliver);
             }

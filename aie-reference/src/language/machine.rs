@@ -79,8 +79,7 @@ impl Machine {
         let event = match store.kind {
             Kind::Volatile | Kind::Persistent if store.is_written => Event::PutAgain,
             Kind::Volatile | Kind::Persistent => Event::Put,
-            // Whether or not the reader has gone yet, a writer in the background gets just as far.
-            Kind::Stream if store.is_full() && self.world.threads[id].background().is_some() => return None,
+            _ if self.is_cut_off(id, address) => return None,
             Kind::Stream if !store.has_reader => Event::Discard,
             Kind::Stream if store.has_room() => Event::Append,
             Kind::RacingMailbox if store.has_room() => Event::Race,
@@ -298,7 +297,7 @@ impl State for Machine {
     }
 
     fn steps(&self) -> Vec<(Event, Self)> {
-        if self.world.is_over || (self.code.may_diverge && self.world.has_uncaught_failure()) {
+        if self.world.is_over {
             return Vec::new();
         }
         if self.world.threads.values().any(|thread| self.can_compute(thread)) {

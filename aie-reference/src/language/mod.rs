@@ -34,11 +34,17 @@ pub const PRELUDE: &str = "
     fn fail(number: u64) -> Result<(), std::io::Error> { Err(std::io::Error::other(number.to_string())) }
     fn ms(milliseconds: u64) -> std::time::Duration { std::time::Duration::from_millis(milliseconds) }
     fn millis(duration: std::time::Duration) -> u64 { duration.as_millis() as u64 }
+    fn number_of(error: &aie::Error) -> Option<u64> {
+        match error {
+            aie::Error::Panicked(panic) => panic.message().parse().ok(),
+            _ => std::error::Error::source(error)?.to_string().parse().ok(),
+        }
+    }
     fn settle(result: Result<u64, aie::Error>) -> u64 {
-        result.unwrap_or_else(|error| match (&error, error.to_string().rsplit(' ').next().unwrap().parse::<u64>()) {
-            _ if error.to_string().contains(\"decreas\") => 4000,
-            (aie::Error::Panicked(_), number) => 2000 + number.unwrap(),
-            (_, number) => 3000 + number.unwrap(),
+        result.unwrap_or_else(|error| match (&error, number_of(&error)) {
+            (aie::Error::Panicked(_), Some(number)) => 2000 + number,
+            (_, Some(number)) => 3000 + number,
+            (_, None) => 4000,
         })
     }
     macro_rules! same { ($value:expr) => { $value } }

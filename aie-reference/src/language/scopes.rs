@@ -3,7 +3,7 @@
 use super::code::{Kind, Operation, Start};
 use super::event::Event;
 use super::machine::Machine;
-use super::value::{ThreadId, Value};
+use super::value::{Address, ThreadId, Value};
 use super::world::{Frame, Restart, Scope, Status, Thread, World};
 use crate::Ending;
 use std::rc::Rc;
@@ -46,12 +46,10 @@ impl World {
         branches.map(|(id, _)| id.clone()).collect()
     }
 
-    /// Drops the threads of a scope where they wait. An uncaught failure stays, but gives back what it had on loan.
+    /// Drops the threads of a scope where they wait. An uncaught failure stays, and its streams stay open.
     pub(super) fn cancel(&mut self, root: &ThreadId) {
-        let loans = self.threads.get(root).map(|thread| thread.borrowed.clone()).unwrap_or_default();
         self.threads.retain(|_, thread| !thread.is_in(root) || thread.has_failed_for_good());
         for thread in self.threads.values_mut().filter(|thread| thread.is_in(root)).map(Rc::make_mut) {
-            thread.frames.iter_mut().for_each(|frame| frame.slots.retain(|_, value| !loans.contains(value)));
             (thread.scopes, thread.start) = (Vec::new(), Start::Job);
         }
     }
@@ -136,12 +134,16 @@ impl Machine {
         event
     }
 
-    /// The background scopes that wait to write a full stream whose reader has gone.
+    /// Whether the thread `id` is in the background, and would write a full stream or mailbox whose reader has gone.
+    pub(super) fn is_cut_off(&self, id: &ThreadId, address: &Address) -> bool {
+        let store = &self.world.stores[address];
+        store.is_full() && !store.has_reader && self.world.threads[id].background().is_some()
+    }
+
+    /// The background scopes that are cut off.
     fn hangups(&self) -> Vec<ThreadId> {
-        let is_unread =
-            |address| self.world.stores[address].kind == Kind::Stream && !self.world.stores[address].has_reader;
         let writers = self.waiting_writes();
-        let unread = writers.iter().filter(|(_, address, _)| is_unread(address));
+        let unread = writers.iter().filter(|(id, address, _)| self.is_cut_off(id, address));
         unread.filter_map(|(id, ..)| self.world.threads[id].background().cloned()).collect()
     }
 

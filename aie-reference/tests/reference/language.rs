@@ -21,8 +21,7 @@ fn keeps_the_promises(program: Generated) {
     let longer = Bounds { steps: 5000, ..bounds() };
     let ends = || run_once(Machine::new(&program.source).unwrap(), Choices::seeded(0), longer).is_some();
     assert!(!found.diverges || (!found.is_complete && ends()), "it loops");
-    let is_cut_short = program.fails_fast && found.outcomes.iter().all(|outcome| outcome.ending.is_failure());
-    assert!(found.outcomes.len() <= 1 || program.allows_races || is_cut_short, "it races: {:?}", found.outcomes);
+    assert!(found.outcomes.len() <= 1 || program.allows_races, "it races: {:?}", found.outcomes);
     assert!(!found.rules.contains(&Event::PutAgain), "it writes an address twice");
     assert!(found.outcomes.iter().all(|outcome| outcome.ending != Ending::Wrong), "it goes wrong");
 }

@@ -1,10 +1,12 @@
 //! Generated programs, compiled by the real macro, give an outcome that the reference semantics
-//! found: on both of tokio's flavours, on seeded schedules, and with threads forced between tasks.
+//! found: on both of tokio's flavours, on seeded schedules, and with threads forced between tasks. If the
+//! program cannot race, its trace is the same on all of them.
 //!
 //! The programs are seeded. `AIE_TEST_SCALE=n` tries `n` batches of them.
 
 mod corners;
 mod runs;
+mod search;
 mod stopping;
 
 use aie_reference::language::{self, Machine, Slip};
@@ -15,6 +17,7 @@ use aie_reference::{Bounds, Choices, State, explore};
 struct Case {
     source: String,
     outcomes: Vec<String>,
+    is_deterministic: bool,
 }
 
 impl Case {
@@ -24,18 +27,22 @@ impl Case {
         let found =
             explore(start(&source), Bounds { states: if is_deterministic { 100 } else { 1000 }, ..Bounds::default() });
         if source.contains("divergence") && found.outcomes.iter().any(|outcome| outcome.ending.is_failure()) {
-            // Its first failure stops it, however far the other threads have come.
+            // Its earliest failure stops it at once, where the machine finishes the instant.
             return None;
         }
         assert!(!is_deterministic || found.outcomes.len() <= 1, "it races: {source}");
         let outcomes = found.outcomes.iter().map(|outcome| format!("{outcome:?}")).collect();
-        (!found.diverges && (found.is_complete || is_deterministic)).then_some(Self { source, outcomes })
+        (!found.diverges && (found.is_complete || is_deterministic)).then_some(Self {
+            source,
+            outcomes,
+            is_deterministic,
+        })
     }
 }
 
 /// Compiles and runs `cases` in a crate called `name`.
 fn compare(name: &str, cases: &[Case]) {
-    let runs = runs::run(name, &cases.iter().map(|case| case.source.as_str()).collect::<Vec<_>>());
+    let runs = runs::run(name, &cases.iter().map(|case| case.source.as_str()).collect::<Vec<_>>(), 0);
     let hung = runs.iter().position(|runs| !runs.is_done);
     let mut faults = Vec::new();
     for (index, (case, runs)) in cases.iter().zip(&runs).enumerate() {
@@ -43,10 +50,18 @@ fn compare(name: &str, cases: &[Case]) {
         let found = match wrong.first() {
             Some((schedule, outcome)) => format!("{outcome} on {schedule}; {} runs are wrong", wrong.len()),
             None if hung == Some(index) => format!("a hang after {} runs", runs.outcomes.len()),
+            None if runs.is_done && case.is_deterministic && runs.traces.len() != 1 => {
+                format!("{} traces:\n{}", runs.traces.len(), runs.traces[..runs.traces.len().min(2)].join("\nand\n"))
+            }
             None => continue,
         };
         faults.push(format!("{}\nexpected one of {:?}\nfound {found}", case.source, case.outcomes));
     }
+    assert_none(faults);
+}
+
+#[track_caller]
+fn assert_none(mut faults: Vec<String>) {
     faults.sort_by_key(String::len);
     assert!(
         faults.is_empty(),
@@ -56,11 +71,14 @@ fn compare(name: &str, cases: &[Case]) {
     );
 }
 
+fn batches() -> usize {
+    std::env::var("AIE_TEST_SCALE").map_or(1, |scale| scale.parse().expect("AIE_TEST_SCALE is a number"))
+}
+
 /// Compares batches of `size` cases, made from successive seeds.
 fn compare_generated(name: &str, size: usize, case: impl Fn(Choices, usize) -> Option<Case>) {
-    let batches = std::env::var("AIE_TEST_SCALE").map_or(1, |scale| scale.parse().expect("AIE_TEST_SCALE is a number"));
-    let mut cases = (0..size * batches * 4).filter_map(|seed| case(Choices::seeded(seed as u64), seed));
-    for _ in 0..batches {
+    let mut cases = (0..size * batches() * 4).filter_map(|seed| case(Choices::seeded(seed as u64), seed));
+    for _ in 0..batches() {
         let batch: Vec<Case> = cases.by_ref().take(size).collect();
         assert_eq!(batch.len(), size, "too few programs are accepted");
         compare(name, &batch);

@@ -8,23 +8,29 @@ use aie_reference::language::PRELUDE;
 pub struct Runs {
     /// Each schedule, with its outcome.
     pub outcomes: Vec<(String, String)>,
+    /// Each different trace.
+    pub traces: Vec<String>,
     /// Whether every schedule came to an end.
     pub is_done: bool,
 }
 
-/// Runs `sources` in a crate called `name`. After a hang, the rest are left undone.
-pub fn run(name: &str, sources: &[&str]) -> Vec<Runs> {
-    let programs: String =
-        sources.iter().map(|source| format!("|schedule| start!(schedule, aie::aie! {{ {source} }}),\n")).collect();
-    let harness = include_str!("harness.rs");
-    let output =
-        File::new(name, &format!("{harness}{PRELUDE}\nconst PROGRAMS: &[fn(Schedule) -> Run] = &[\n{programs}];\n"))
-            .run(&[]);
+/// Runs `sources` in a crate called `name`: in so many orders of delivery, or with 0, on every kind of schedule.
+/// After a hang, the rest are left undone.
+pub fn run(name: &str, sources: &[&str], reorderings: u64) -> Vec<Runs> {
+    let programs: String = sources
+        .iter()
+        .map(|source| format!("|schedule, trace| start!(schedule, trace, aie::aie! {{ {source} }}),\n"))
+        .collect();
+    let constants = format!(
+        "const REORDERINGS: u64 = {reorderings};\nconst PROGRAMS: &[fn(Schedule, Option<&aie::Trace>) -> Run] = &[\n{programs}];\n"
+    );
+    let output = File::new(name, &format!("{}{PRELUDE}\n{constants}", include_str!("harness.rs"))).run(&[]);
     let mut runs = vec![Runs::default(); sources.len()];
     for line in output.lines() {
         let (index, report) = line.split_once(' ').unwrap();
         let runs = &mut runs[index.parse::<usize>().unwrap()];
         match report.split_once(' ') {
+            Some(("trace", trace)) => runs.traces.push(trace.replace('\t', "\n")),
             Some((schedule, outcome)) => runs.outcomes.push((schedule.to_owned(), outcome.to_owned())),
             None => runs.is_done = true,
         }

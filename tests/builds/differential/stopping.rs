@@ -37,6 +37,10 @@ pub const PROGRAMS: &[&str] = &[
     "#[capacity(1)] new s: stream u64; new t: stream u64; spawn { for _ in t {} set(log, 1); };
      #[background] spawn { for i in 0..5u64 { set(s, i); mark(i); } set(t, 0); }; set(log, 2); set(log, 3); get(s);",
     "#[capacity(1)] new m: mailbox u64; #[background] spawn for i in 0..5u64 { set(m, i); mark(i); }; get(m); pause(ms(1));",
+    "#[capacity(1)] new s: stream u64; new t: stream u64; spawn { for _ in t {} set(log, 1); }; spawn { set(log, 2); set(log, 3); set(log, 4); };
+     #[background] spawn { set(s, 0); set(s, 0); set(t, 0); }; let job = spawn { pause(ms(1)); get(s); }; job.cancel();",
+    "#[capacity(1)] new s: stream u64; new t: stream u64; spawn { for _ in t {} set(log, 1); };
+     #[background] spawn { set(s, 0); set(s, 0); set(t, 0); }; within(ms(1), { pause(ms(2)); get(s); }); set(log, 2); set(log, 3);",
     "#[background] spawn { for i in 1..4u64 { set(log, i); } pause(ms(1)); set(log, 4); };",
     "new x: u64; new s: stream u64; #[background] spawn { get(x); set(s, 1); }; for _ in s {} mark(1); set(x, 0);",
     "new s: stream u64; #[background] spawn { mark(1); set(log, 1); set(s, 2); }; spawn { for _ in s {} mark(3); }; fail(4)?;",

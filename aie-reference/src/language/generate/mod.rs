@@ -69,8 +69,6 @@ pub struct Generated {
     pub allows_races: bool,
     /// Whether a macro reaches an address in a way that the checker leaves to rustc to refuse.
     pub hides_an_address: bool,
-    /// Whether it has an `allow(divergence)`, so that a failure stops it at a moment that varies. It ends all the same.
-    pub fails_fast: bool,
 }
 
 /// A mailbox that threads post to between their other steps, which shows in which instant each came.
@@ -84,7 +82,7 @@ const HEARTBEAT: &str = "spawn { #[allow(divergence)] for beat in 0..2u64 { paus
 pub fn generate(mut choices: Choices, slip: Option<Slip>) -> Generated {
     let (may_fail, uses_time) = (choices.chance(25), choices.chance(35));
     let uses_scopes = choices.chance(45);
-    let fails_fast = slip.is_none() && uses_time && !may_fail && choices.chance(40);
+    let has_heartbeat = slip.is_none() && uses_time && choices.chance(35);
     // A near miss is best seen alone.
     let fuel = 2 + choices.below(if slip.is_some() { 6 } else { 12 });
     let mut generator = Generator {
@@ -93,7 +91,7 @@ pub fn generate(mut choices: Choices, slip: Option<Slip>) -> Generated {
         may_fail,
         uses_time,
         uses_scopes,
-        fails_fast,
+        has_heartbeat,
         fuel,
         names: 0,
         regions: String::new(),
@@ -105,14 +103,13 @@ pub fn generate(mut choices: Choices, slip: Option<Slip>) -> Generated {
     let has_log = generator.choices.chance(40);
     let body = generator.body(Scope { has_log, ..Scope::first_thread() }, true);
     let body = if has_log { format!("{LOG}{body}") } else { body };
-    let body = if fails_fast { format!("{HEARTBEAT}{body}") } else { body };
+    let body = if has_heartbeat { format!("{HEARTBEAT}{body}") } else { body };
     let Generator { regions, items, follows_the_rules, allows_races, hides_an_address, .. } = generator;
     Generated {
         source: format!("#![allow(deadlock)] {regions}{items}{body}"),
         follows_the_rules,
         allows_races,
         hides_an_address,
-        fails_fast,
     }
 }
 
@@ -122,7 +119,7 @@ struct Generator {
     may_fail: bool,
     uses_time: bool,
     uses_scopes: bool,
-    fails_fast: bool,
+    has_heartbeat: bool,
     /// How many more statements may be made, beyond those that use up what is in scope.
     fuel: usize,
     names: usize,
@@ -219,7 +216,7 @@ impl Generator {
             (with_rights(6), Self::join),
             (if self.uses_scopes { with_rights(16) } else { 0 }, Self::scoped),
             (
-                if self.fails_fast {
+                if self.has_heartbeat {
                     12
                 } else if self.uses_time {
                     6

@@ -87,7 +87,8 @@ impl Generator {
     pub(super) fn through_macro(&mut self, term: &str) -> String {
         match self.choices.below(24) {
             20 => format!("same!({term})"),
-            21 => format!("twice!({term})"),
+            // What a `try` gives cannot be copied.
+            21 if !term.contains("try") => format!("twice!({term})"),
             22 => format!("dbg!({term})"),
             23 => format!("vec![{term}, 1][0]"),
             _ => term.to_owned(),

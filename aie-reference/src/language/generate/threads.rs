@@ -43,7 +43,7 @@ impl Generator {
     /// so the two may well wait for each other.
     pub(super) fn crossing(&mut self, scope: &mut Scope) -> String {
         let ((first, [writes, read]), (second, [written, reads])) = (self.declare(scope), self.declare(scope));
-        let reads_first = self.fails_fast && self.choices.chance(70);
+        let reads_first = self.has_heartbeat && self.choices.chance(70);
         let body = self.body(Scope { reads_first, ..scope.child(vec![writes, reads]) }, false);
         scope.rights.extend([written, read]);
         scope.reads_first |= reads_first;
