@@ -14,7 +14,7 @@ use crate::site::Site;
 use crate::state::{Delivery, Ending, Purpose, Start, State, Wait};
 use crate::store::{Answer, Lend, Posting, Promise, Reader, Right, Sender, Slot, mailbox_with};
 use crate::thread::Parent;
-use crate::unwind;
+use crate::trace;
 use crate::value::Vacant;
 
 /// The type that an `actor` declaration becomes.
@@ -209,7 +209,7 @@ impl<A: ActorType> Inbox<A> {
     #[inline(always)]
     pub fn replying(&self, show: impl FnOnce() -> String, site: &'static Site) {
         if self.is_traced {
-            record_reply(self.mailbox, unwind::text_of(show), site);
+            record_reply(self.mailbox, trace::text_of(show), site);
         }
     }
 
@@ -314,7 +314,13 @@ impl<A: ActorType> Vacant for Actor<A> {
 
 impl<A: ActorType> fmt::Debug for Actor<A> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Actor").finish_non_exhaustive()
+        let mailbox = Some(self.sender.mailbox()).filter(|&it| trace::is_showing() && it != ChannelId::FOREIGN);
+        match mailbox
+            .and_then(|mailbox| context::with(|context| context.update(|state| state.reader_in_trace(mailbox))))
+        {
+            Some(who) => write!(f, "{who}"),
+            None => f.debug_struct("Actor").finish_non_exhaustive(),
+        }
     }
 }
 

@@ -16,7 +16,7 @@ use crate::scheduler::Clear;
 use crate::site::Site;
 use crate::state::{Rules, Schedule};
 use crate::store::{Outflow, Reader};
-use crate::trace::Trace;
+use crate::trace::{self, Trace};
 use crate::unwind;
 
 /// What the macro knows about a program.
@@ -261,6 +261,9 @@ impl<F: Future, L> Running<F, L> {
         let driver = self.driver.get_or_insert_with(|| Driver::new(&self.options));
         let outcome = ready!(driver.poll(task, &mut self.threads));
         self.driver = None;
+        if let (Some(trace), Err(error)) = (&self.options.rules.trace, &outcome) {
+            trace.note_error(trace::text_of(|| error.to_string()));
+        }
         Poll::Ready(outcome)
     }
 }

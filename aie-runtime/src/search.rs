@@ -7,7 +7,7 @@ use crate::program::Program;
 use crate::trace::Trace;
 
 /// How many events a run keeps, unless the program has a trace of its own.
-const EVENTS_KEPT: usize = 10_000;
+const EVENTS_KEPT: usize = 100_000;
 /// How many a counterexample prints.
 const EVENTS_SHOWN: usize = 30;
 
@@ -46,7 +46,7 @@ impl Counterexample {
         &self.error
     }
 
-    /// Its last 10,000 events, or the program's own trace if it was given one.
+    /// Its last 100,000 events, or the program's own trace if it was given one.
     pub fn trace(&self) -> &Trace {
         &self.trace
     }

@@ -22,14 +22,6 @@ pub(crate) fn ignore(action: impl FnOnce()) {
     }
 }
 
-/// The text that the user's `Debug` or `Display` gives for a trace, which its panic must not affect.
-pub(crate) fn text_of(show: impl FnOnce() -> String) -> String {
-    catch(show).unwrap_or_else(|payload| {
-        dispose(payload);
-        "(panicked while being shown)".to_owned()
-    })
-}
-
 /// Drops a payload, whose own `Drop` may panic.
 pub(crate) fn dispose(payload: Payload) {
     if let Err(further) = catch(|| drop(payload)) {

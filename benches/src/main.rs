@@ -8,6 +8,8 @@ mod checks;
 mod measure;
 mod peers;
 mod programs;
+mod savina;
+mod services;
 mod speed;
 mod work;
 mod workloads;
@@ -20,10 +22,12 @@ use workloads::Workload;
 /// Prints one table.
 type Section = fn(&Runtimes, &[Workload]);
 
-const SECTIONS: [(&str, Section); 7] = [
+const SECTIONS: [(&str, Section); 9] = [
     ("speed", speed::compare),
     ("scaling", speed::scale),
     ("cores", |runtimes, _| checks::cores::report(runtimes)),
+    ("services", |runtimes, _| services::report(runtimes)),
+    ("extremes", |runtimes, _| checks::extremes::report(runtimes)),
     ("fairness", |runtimes, _| checks::fairness::report(runtimes)),
     ("instants", |runtimes, _| checks::instants::report(runtimes)),
     ("memory", |runtimes, _| checks::memory::report(runtimes)),

@@ -6,13 +6,13 @@ use std::task::{self, Poll};
 use super::waker::TurnWaker;
 use crate::context::Context;
 use crate::id::ThreadId;
-use crate::panic;
 use crate::raw::waker::lend;
 use crate::raw::{recycle, stack_position};
 use crate::scheduler::{Clear, Scheduler};
 use crate::state::{Body, Pick, Role, Turn};
 use crate::unwind::{self, Payload};
 use crate::weight::{FUEL_FOR_A_TURN, Gain, Meter};
+use crate::{panic, trace};
 
 /// How many bytes of stack the threads that wait for a child's first turn may take up together.
 const MAX_NESTING: usize = 32 << 10;
@@ -184,7 +184,7 @@ pub(super) fn settle(
         polled.err().map(|payload| panic::error(context, payload, latest, start.unwrap_or(scheduler.remote.site)));
     let mut error = trouble.failure.or(panic)?;
     error.note_occasion(occasion);
-    let shown = scheduler.is_traced.then(|| unwind::text_of(|| error.to_string()));
+    let shown = scheduler.is_traced.then(|| trace::text_of(|| error.to_string()));
     // The thread counts as running until its values are gone, since dropping them can wake
     // others. It has its error already, so a further panic adds nothing.
     context.with_fate(fate, || {

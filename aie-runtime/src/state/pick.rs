@@ -345,7 +345,10 @@ impl State {
 
     pub(crate) fn dismiss_helper(&mut self) {
         self.crew.leave();
-        if self.threads.movable() == 0 || self.posts.next_due().is_some() || self.is_real_time || self.is_frozen {
+        let may_step = self.threads.movable() == 0 || self.posts.next_due().is_some();
+        // In a debug build, the driver watches for an `.await` that holds the instant open.
+        let must_look = self.is_real_time || self.is_frozen || (cfg!(debug_assertions) && self.is_anything_held_up());
+        if may_step || must_look {
             self.crew.summon_driver();
         }
     }

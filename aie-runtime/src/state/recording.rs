@@ -107,9 +107,13 @@ impl State {
     }
 
     pub(super) fn record_message(&mut self, id: ThreadId, mailbox: ChannelId, text: String, site: &'static Site) {
-        if let Some(to) = self.channels[mailbox].ledger().who.clone() {
+        if let Some(to) = self.reader_in_trace(mailbox) {
             self.record(id, Happening::Message(to, text), Some(site));
         }
+    }
+
+    pub(crate) fn reader_in_trace(&self, mailbox: ChannelId) -> Option<Arc<Who>> {
+        self.channels[mailbox].ledger.as_ref()?.who.clone()
     }
 
     pub(crate) fn record_reply(&mut self, id: ThreadId, mailbox: ChannelId, text: String, site: &'static Site) {

@@ -13,7 +13,7 @@ use crate::context::{Context, operation};
 use crate::id::ChannelId;
 use crate::site::Site;
 use crate::state::{Delivery, Envelope, Kind, Wait};
-use crate::unwind;
+use crate::trace;
 use crate::value::Vacant;
 
 /// With this many messages queued, even a mailbox that takes posts as they arrive holds a poster
@@ -160,7 +160,7 @@ fn post_with_care<T>(
         ready!(wait_until_due(control, context, &mut posting.is_due, site));
     }
     let message = posting.message.as_ref().filter(|_| context.with_scheduler(|scheduler| scheduler.is_traced));
-    let shown = message.map(|message| unwind::text_of(|| (channel.show)(message)));
+    let shown = message.map(|message| trace::text_of(|| (channel.show)(message)));
     let envelope = (control.has_ledger && (is_call || shown.is_some())).then_some(Envelope { is_call, shown, site });
     channel.put_with_care(context, &mut posting.message, site, follow, envelope)
 }

@@ -10,13 +10,13 @@ use crate::site::Place;
 /// Mermaid refuses a text of more than 50,000 characters. These bounds keep a diagram below that.
 const MAX_TEXT: usize = 44_000;
 const MAX_ROWS: usize = 400;
-const MAX_LABEL: usize = 120;
+const MAX_LABEL: usize = 240;
 /// If one place starts more threads than this that have something to show, they share a lane.
 const MAX_LANES_OF_A_PLACE: usize = 8;
 
 pub(super) fn draw(log: &Log) -> String {
     let is_shown = |event: &&Event| !matches!(event.happening, Happening::Start(_) | Happening::End);
-    let events: Vec<&Event> = log.events.iter().filter(is_shown).collect();
+    let events: Vec<&Event> = log.events.range(..log.length_up_to_the_error()).filter(is_shown).collect();
     let mut count = events.len().min(MAX_ROWS);
     loop {
         let text = draw_last(&events, count, log.forgotten > 0);

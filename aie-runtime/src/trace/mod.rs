@@ -4,11 +4,14 @@ mod diagram;
 mod event;
 mod timeline;
 
+use std::cell::Cell;
 use std::collections::VecDeque;
 use std::fmt;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub(crate) use event::{Event, Happening, Span, Who};
+
+use crate::unwind;
 
 /// What happened in a run, for [`Program::trace`](crate::Program::trace) to fill.
 ///
@@ -28,6 +31,18 @@ struct Log {
     /// How many earlier events have made room for these.
     forgotten: usize,
     spans: VecDeque<Span>,
+    /// What the run ended in.
+    error: Option<String>,
+}
+
+impl Log {
+    /// How many events there are up to the end of the instant in which the run's error arose. Others may go on for long.
+    fn length_up_to_the_error(&self) -> usize {
+        let is_error =
+            |event: &&Event| matches!(&event.happening, Happening::Failure(it) if Some(it) == self.error.as_ref());
+        let last_instant = self.events.iter().rfind(is_error).map_or(u64::MAX, |event| event.instant);
+        self.events.partition_point(|event| event.instant <= last_instant)
+    }
 }
 
 impl Trace {
@@ -41,7 +56,7 @@ impl Trace {
         Self { log: Arc::new(Mutex::new(Log { limit: Some(count), ..Log::default() })) }
     }
 
-    /// The messages and replies as a Mermaid sequence diagram. If they are too many for Mermaid, it has the last.
+    /// The messages and replies as a Mermaid sequence diagram, up to the run's error. If they are too many for Mermaid, it has the last.
     pub fn sequence_diagram(&self) -> String {
         diagram::draw(&self.copy())
     }
@@ -72,15 +87,37 @@ impl Trace {
         keep_last(&mut log.spans, spans, limit);
     }
 
-    /// Writes the last `count` events.
-    pub(crate) fn write_last(&self, count: usize, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Log { events, forgotten, .. } = self.copy();
-        let skipped = events.len().saturating_sub(count);
-        if forgotten + skipped > 0 && count < usize::MAX {
-            writeln!(f, "({} earlier events)", forgotten + skipped)?;
-        }
-        events.iter().skip(skipped).try_for_each(|event| writeln!(f, "{event}"))
+    pub(crate) fn note_error(&self, error: String) {
+        self.log().error = Some(error);
     }
+
+    /// Writes the last `count` events that led to the run's error.
+    pub(crate) fn write_last(&self, count: usize, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let log = self.copy();
+        let end = log.length_up_to_the_error();
+        let start = end.saturating_sub(count);
+        if log.forgotten + start > 0 {
+            writeln!(f, "({} earlier events)", log.forgotten + start)?;
+        }
+        log.events.range(start..end).try_for_each(|event| writeln!(f, "{event}"))
+    }
+}
+
+thread_local! {
+    static IS_SHOWING: Cell<bool> = const { Cell::new(false) };
+}
+
+/// The text that the user's `Debug` or `Display` gives for a trace. Its panic must not affect the run.
+pub(crate) fn text_of(show: impl FnOnce() -> String) -> String {
+    let was_showing = IS_SHOWING.replace(true);
+    let text = unwind::catch(show).map_err(unwind::dispose);
+    IS_SHOWING.set(was_showing);
+    text.unwrap_or_else(|()| "(panicked while being shown)".to_owned())
+}
+
+/// Whether the caller is making such a text.
+pub(crate) fn is_showing() -> bool {
+    IS_SHOWING.get()
 }
 
 /// Gives how many made room.
@@ -91,7 +128,7 @@ fn keep_last<T>(kept: &mut VecDeque<T>, new: impl Iterator<Item = T>, limit: usi
 
 impl fmt::Display for Trace {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.write_last(usize::MAX, f)
+        self.copy().events.iter().try_for_each(|event| writeln!(f, "{event}"))
     }
 }
 

@@ -2,6 +2,7 @@
 
 pub mod build_time;
 pub mod cores;
+pub mod extremes;
 pub mod fairness;
 pub mod instants;
 pub mod memory;

@@ -10,6 +10,8 @@
 //! A lost wake shows as a false `Stuck` or as loom's deadlock, and a missing ordering as its
 //! report of a race on a lock's contents.
 
+mod scopes;
+
 use std::future::poll_fn;
 use std::pin::{Pin, pin};
 use std::sync::Arc;
@@ -22,7 +24,7 @@ use crate::parker::Parker;
 use crate::plumbing::*;
 use crate::weight::Weight;
 use crate::workers::{DROPS_JOBS, WORKERS};
-use crate::{Actor, Error, Pending, Program, Promise};
+use crate::{Actor, Error, Handle, Pending, Program, Promise};
 
 const X: &Site = &Site { file: "models.rs", line: 1, column: 1, name: "x" };
 const SETTINGS: Settings = Settings { site: X, divergent: false, diagram: "" };
@@ -512,7 +514,7 @@ impl Served for Counter {
 
 fn counter(site: &'static ThreadSite) -> Actor<Counter> {
     let (counter, mut inbox) = actor::<Counter>(false, X);
-    spawn(site, async move {
+    spawn_under(inbox.parent(), site, async move {
         let mut total = 0;
         while let Some(message) = inbox.next().await {
             match message {
@@ -539,20 +541,19 @@ fn a_call_races_with_the_actor_going_idle_and_with_a_post() {
 }
 
 /// Starts a counter, and gives the thread of its driver.
-fn serve(divergent: bool) -> (Counter, thread::JoinHandle<bool>) {
+fn serve(divergent: bool) -> (Handle<Counter>, thread::JoinHandle<bool>) {
     let settings = Settings { divergent, ..SETTINGS };
     let counter = program(settings, async { counter(LIGHT) });
-    let (running, port) = counter.open();
+    let (running, handle) = counter.open();
     let driver = thread::spawn(|| block_on(running).is_ok());
-    (Counter::serve(block_on(port).unwrap()), driver)
+    (block_on(handle).unwrap(), driver)
 }
 
 #[test]
 fn calls_enter_from_two_os_threads_and_the_last_handle_ends_the_program() {
     model(0, 1, || {
         let (counter, driver) = serve(false);
-        let counter = Arc::new(counter);
-        let other = Arc::clone(&counter);
+        let other = counter.clone();
         thread::spawn(move || block_on(other.port.enter(post(Message::Add))).unwrap());
         block_on(counter.port.enter(post(Message::Add))).unwrap();
         assert!(block_on(counter.port.enter(call(Message::Total))).unwrap() >= 1);
