@@ -105,8 +105,9 @@ fn programs_of_the_whole_language_give_an_outcome_of_the_machine() {
         if program.hides_an_address {
             return None;
         }
-        // In a local program an actor's state may borrow, so rustc does not let a function out of it.
-        let is_local = seed % 5 == 0 && !program.source.contains("kept");
+        // In a local program a function may borrow, so rustc may not let it into a message.
+        let is_local =
+            seed % 5 == 0 && !["kept", "let me", "-o u64)) {"].iter().any(|form| program.source.contains(form));
         let source = if is_local { format!("#![local] {}", program.source) } else { program.source };
         Case::new(source, !program.allows_races, |source| Machine::new(source).unwrap())
     });
