@@ -22,7 +22,7 @@ use workloads::Workload;
 /// Prints one table.
 type Section = fn(&Runtimes, &[Workload]);
 
-const SECTIONS: [(&str, Section); 9] = [
+const SECTIONS: [(&str, Section); 10] = [
     ("speed", speed::compare),
     ("scaling", speed::scale),
     ("cores", |runtimes, _| checks::cores::report(runtimes)),
@@ -31,6 +31,7 @@ const SECTIONS: [(&str, Section); 9] = [
     ("fairness", |runtimes, _| checks::fairness::report(runtimes)),
     ("instants", |runtimes, _| checks::instants::report(runtimes)),
     ("memory", |runtimes, _| checks::memory::report(runtimes)),
+    ("once", speed::run_once),
     ("build", |_, _| checks::build_time::report()),
 ];
 

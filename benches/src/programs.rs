@@ -2,6 +2,7 @@
 
 use aie::aie;
 
+use crate::peers::{CALLERS, WORKERS};
 use crate::work::{JOB, PIPELINE_CAPACITY, compute};
 
 pub async fn ping_pong(round_trips: u64) -> u64 {
@@ -120,4 +121,41 @@ pub async fn call(calls: u64) -> u64 {
 pub async fn jobs(count: u64) -> u64 {
     let program = aie! { join for index in 0..count { compute(JOB, index) } };
     program.await.unwrap().iter().sum()
+}
+
+/// Tasks of Rust's call one started actor.
+pub async fn serve(is_real_time: bool, calls: u64) -> u64 {
+    let program = aie! { new counter = Counter(0); counter };
+    let counter = if is_real_time { program.real_time() } else { program }.start().await.unwrap();
+    let caller = |_| {
+        let counter = counter.clone();
+        tokio::spawn(async move {
+            for _ in 0..calls / CALLERS {
+                counter.add_and_get(1).await.unwrap();
+            }
+        })
+    };
+    for caller in (0..CALLERS).map(caller).collect::<Vec<_>>() {
+        caller.await.unwrap();
+    }
+    counter.add_and_get(0).await.unwrap()
+}
+
+pub async fn deal(jobs: u64) -> u64 {
+    let program = aie! {
+        actor Worker(sum: u64) {
+            fn work(index: u64) { sum += compute(JOB, index); }
+            fn sum() -> u64 { sum }
+        }
+        let mut workers: Vec<Actor<Worker>> = Vec::new();
+        for _ in 0..WORKERS {
+            new worker = Worker(0);
+            workers.push(worker);
+        }
+        for index in 0..jobs { workers[(index % WORKERS) as usize].work(index); }
+        let mut sum = 0;
+        for worker in &workers { sum += worker.sum(); }
+        sum
+    };
+    program.await.unwrap()
 }

@@ -45,10 +45,9 @@ fn compare_on(runtimes: &Runtimes, workload: &Workload) {
     let others: Vec<_> =
         peers.iter().zip(&medians[4..]).map(|((name, _), time)| format!("{name} {}", shown(*time))).collect();
     println!(
-        "| {title} | {} | {} / {} | {} / {} | {} / {} | {} |",
+        "| {title} | {} | {} | {} / {} | {} / {} | {} |",
         ratios.join(" / "),
-        targets[0],
-        targets[1],
+        targets.map(|target| if target > 0.0 { target.to_string() } else { "-".to_owned() }).join(" / "),
         shown(aie[0]),
         shown(aie[1]),
         shown(tokio[0]),
@@ -99,4 +98,12 @@ fn print_growth(runtimes: &Runtimes, title: &str, cases: [Case; 2]) {
         format!("{growth:.2}{}", verdict(growth <= 1.5))
     });
     println!("| {title} | {} |", growths.join(" / "));
+}
+
+/// Runs only aie's side, once, on a current-thread runtime: for a profiler.
+pub fn run_once(runtimes: &Runtimes, workloads: &[Workload]) {
+    for &Workload { title, size, checksum, aie, .. } in workloads {
+        let time = seconds(checksum(size), || as_task(&runtimes.current_thread, aie(size)));
+        println!("{title}: {:.1} ms", time * 1e3);
+    }
 }

@@ -3,7 +3,7 @@
 use crate::measure::Run;
 use crate::peers::channels::{self, Tokio};
 use crate::peers::{CLIENTS, RING, tasks};
-use crate::programs;
+use crate::{programs, savina};
 use crate::work::{JOB, compute};
 
 pub struct Workload {
@@ -16,7 +16,7 @@ pub struct Workload {
     pub operations: fn(u64) -> u64,
     /// A sequential loop that gives the checksum.
     pub checksum: fn(u64) -> u64,
-    /// Times as fast as tokio, on two workers and on a current-thread runtime.
+    /// Times as fast as tokio, on two workers and on a current-thread runtime. Zero is no target.
     pub targets: [f64; 2],
     pub aie: fn(u64) -> Run,
     pub tokio: fn(u64) -> Run,
@@ -51,7 +51,7 @@ pub fn all() -> Vec<Workload> {
         tokio: |n| Box::pin(tasks::jobs(n)),
         ..sized(key, title, size, [target; 2])
     };
-    vec![
+    let mut all = vec![
         Workload {
             aie: |n| Box::pin(programs::ping_pong(n)),
             tokio: |n| Box::pin(channels::ping_pong::<Tokio>(n)),
@@ -61,7 +61,7 @@ pub fn all() -> Vec<Workload> {
             checksum: pipeline::<0>,
             aie: |n| Box::pin(programs::cheap_pipeline(n)),
             tokio: |n| Box::pin(channels::pipeline::<Tokio, 0>(n)),
-            ..sized("pipeline", "pipeline of four cheap stages, capacity 256", 300_000, [10.0, 10.0])
+            ..sized("pipeline", "pipeline of four cheap stages, capacity 256", 300_000, [15.0, 10.0])
         },
         Workload {
             aie: |n| Box::pin(programs::ring(RING, n)),
@@ -74,7 +74,7 @@ pub fn all() -> Vec<Workload> {
             checksum: fib,
             aie: |n| Box::pin(programs::fib(n)),
             tokio: tasks::fib,
-            ..sized("fib", "fork-join `fib(25)`, no cut-off", 25, [4.0, 4.0])
+            ..sized("fib", "fork-join `fib(25)`, no cut-off", 25, [40.0, 4.0])
         },
         Workload {
             checksum: |threads| (0..threads).map(|index| compute(0, index)).sum(),
@@ -86,7 +86,7 @@ pub fn all() -> Vec<Workload> {
             checksum: |posts| CLIENTS * (0..posts / CLIENTS).sum::<u64>(),
             aie: |n| Box::pin(programs::post(CLIENTS, n)),
             tokio: |n| Box::pin(channels::post::<Tokio>(n)),
-            ..sized("post", "eight clients post to one actor", 400_000, [5.0, 2.5])
+            ..sized("post", "eight clients post to one actor", 400_000, [8.0, 2.5])
         },
         Workload {
             checksum: |calls| (0..calls).sum(),
@@ -102,7 +102,24 @@ pub fn all() -> Vec<Workload> {
             tokio: |n| Box::pin(channels::pipeline::<Tokio, 2>(n)),
             ..sized("heavy-pipeline", "pipeline of four stages of 2 µs each", 10_000, [0.9, 0.9])
         },
-    ]
+        Workload {
+            aie: |n| Box::pin(programs::deal(n)),
+            tokio: |n| Box::pin(tasks::deal(n)),
+            ..jobs("deal", "a loop posts 32 jobs of 2 ms to 16 actors", 32, 0.9)
+        },
+        Workload {
+            aie: |n| Box::pin(programs::serve(false, n)),
+            tokio: |n| Box::pin(tasks::serve(n)),
+            ..sized("serve", "64 tasks call one started actor", 64_000, [1.0, 0.0])
+        },
+        Workload {
+            aie: |n| Box::pin(programs::serve(true, n)),
+            tokio: |n| Box::pin(tasks::serve(n)),
+            ..sized("serve-real-time", "the same, in real time", 64_000, [1.0, 0.0])
+        },
+    ];
+    all.extend(savina::all());
+    all
 }
 
 #[cfg(not(feature = "peers"))]

@@ -12,6 +12,8 @@ pub mod rayon;
 pub mod tasks;
 
 pub const CLIENTS: u64 = 8;
+pub const CALLERS: u64 = 64;
+pub const WORKERS: u64 = 16;
 pub const RING: u64 = 100;
 
 /// The capacity of an actor's mailbox, where a library has one.

@@ -1,5 +1,8 @@
-//! The workloads that need only tokio's tasks.
+//! The workloads that only tokio runs.
 
+use tokio::sync::{mpsc, oneshot};
+
+use super::{CALLERS, WORKERS};
 use crate::measure::Run;
 use crate::work::{JOB, compute};
 
@@ -28,4 +31,48 @@ pub async fn jobs(count: u64) -> u64 {
         sum += task.await.unwrap();
     }
     sum
+}
+
+pub async fn serve(calls: u64) -> u64 {
+    let (counter, mut requests) = mpsc::unbounded_channel::<(u64, oneshot::Sender<u64>)>();
+    let total = tokio::spawn(async move {
+        let mut total = 0;
+        while let Some((amount, reply)) = requests.recv().await {
+            total += amount;
+            reply.send(total).unwrap();
+        }
+        total
+    });
+    for counter in vec![counter; CALLERS as usize] {
+        tokio::spawn(async move {
+            for _ in 0..calls / CALLERS {
+                let (reply, answer) = oneshot::channel();
+                counter.send((1, reply)).unwrap();
+                answer.await.unwrap();
+            }
+        });
+    }
+    total.await.unwrap()
+}
+
+pub async fn deal(jobs: u64) -> u64 {
+    let worker = |_| {
+        let (sender, mut mailbox) = mpsc::unbounded_channel();
+        let sum = tokio::spawn(async move {
+            let mut sum = 0;
+            while let Some(index) = mailbox.recv().await {
+                sum += compute(JOB, index);
+            }
+            sum
+        });
+        (sender, sum)
+    };
+    let (senders, sums): (Vec<_>, Vec<_>) = (0..WORKERS).map(worker).unzip();
+    (0..jobs).for_each(|index| senders[(index % WORKERS) as usize].send(index).unwrap());
+    drop(senders);
+    let mut total = 0;
+    for sum in sums {
+        total += sum.await.unwrap();
+    }
+    total
 }

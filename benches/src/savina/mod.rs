@@ -22,48 +22,41 @@ mod throughput;
 
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 
-use crate::measure::Run;
+use crate::workloads::Workload;
 
-/// One program of the suite.
-pub struct Benchmark {
-    pub key: &'static str,
-    pub title: &'static str,
-    pub size: u64,
-    /// What both versions give for a size, worked out without actors.
-    pub checksum: fn(u64) -> u64,
-    pub aie: fn(u64) -> Run,
-    pub tokio: fn(u64) -> Run,
-}
-
-pub fn all() -> Vec<Benchmark> {
-    macro_rules! benchmarks {
-        ($($program:ident($size:literal): $title:literal,)*) => {
-            vec![$(Benchmark {
+/// Each with its size, one that makes about ten times the work, the work in a size, and its target on two workers.
+pub fn all() -> Vec<Workload> {
+    macro_rules! workloads {
+        ($($program:ident($size:literal, $tenfold:literal, $operations:expr, $target:literal): $title:literal,)*) => {
+            vec![$(Workload {
                 key: stringify!($program),
-                title: $title,
+                title: concat!("Savina ", $title),
                 size: $size,
+                tenfold: $tenfold,
+                operations: $operations,
                 checksum: $program::checksum,
+                targets: [$target, 0.0],
                 aie: |size| Box::pin($program::on_aie(size)),
                 tokio: |size| Box::pin($program::on_tokio(size)),
             }),*]
         };
     }
-    benchmarks! {
-        ping_pong(100_000): "ping-pong",
-        thread_ring(200_000): "thread ring",
-        counting(400_000): "counting",
-        throughput(5_000): "fork-join throughput",
-        creation(40_000): "fork-join creation",
-        fibonacci(22): "Fibonacci",
-        chameneos(100_000): "chameneos",
-        big(1_000): "big",
-        dictionary(5_000): "dictionary",
-        bounded_buffer(2_000): "bounded buffer",
-        philosophers(2_000): "philosophers",
-        barber(1_000): "barber",
-        bank(50_000): "bank",
-        queens(10): "N-queens",
-        sieve(100_000): "sieve",
+    workloads! {
+        ping_pong(100_000, 1_000_000, |n| n, 6.0): "ping-pong",
+        thread_ring(200_000, 2_000_000, |n| n, 5.0): "thread ring",
+        counting(1_000_000, 10_000_000, |n| n, 5.0): "counting",
+        throughput(5_000, 50_000, |n| n, 0.0): "fork-join throughput",
+        creation(40_000, 400_000, |n| n, 0.0): "fork-join creation",
+        fibonacci(25, 30, |n| 2 * fibonacci::checksum(n + 1) - 1, 1.5): "Fibonacci",
+        chameneos(50_000, 500_000, |n| n, 0.0): "chameneos",
+        big(1_000, 10_000, |n| 120 * n, 1.5): "big",
+        dictionary(5_000, 50_000, |n| n, 0.0): "dictionary",
+        bounded_buffer(2_000, 20_000, |n| n, 0.0): "bounded buffer",
+        philosophers(2_000, 20_000, |n| n, 0.0): "philosophers",
+        barber(1_000, 3_000, |n| n * n, 0.0): "barber",
+        bank(50_000, 500_000, |n| n, 2.0): "bank",
+        queens(10, 11, queens::checksum, 0.0): "N-queens",
+        sieve(100_000, 400_000, |n| n * n.isqrt() / 300, 0.0): "sieve",
     }
 }
 
