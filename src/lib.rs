@@ -46,7 +46,8 @@ pub use aie_runtime::{
 /// | `new m: mailbox T;` | a queue with many writers, whose posts have one order |
 /// | `let !x = !value;` | a value for any number of threads and uses |
 /// | `actor Name(state: T) { fn handler(…) { … } }`, `new a = Name(…);` | an actor |
-/// | `pause(d)`, `elapsed()`, `within(d, get(x))` | logical time |
+/// | `pause(d)`, `elapsed()`, `within(d, M)` | time, and a time-out that cancels `M` |
+/// | `try { M }`, `let job = spawn { M };` | catch the failures of `M`; be able to cancel it |
 ///
 /// A macro that holds only actors and `pub fn`s stands at module level, and declares them for other programs. Those
 /// import a function with `use fn path;`. [`stages`] has some for pipelines.

@@ -95,14 +95,24 @@ impl<A: ActorType> Actor<A> {
 
     #[doc(hidden)]
     #[inline(always)]
-    pub fn __send<Q: Request<A::Message>>(&self, request: Q, site: &'static Site) -> impl Future<Output = Q::Output> {
+    pub fn __send<Q: Request<A::Message, Output = R>, R>(
+        &self,
+        request: Q,
+        site: &'static Site,
+    ) -> impl Future<Output = R> {
         send(&self.sender, request, site)
     }
 }
 
 /// It must be called inside the actor's program.
+///
+/// With `Q::Output` for `R`, rustc could not prove the future `Send` for an actor whose type has a reference in it.
 #[inline(always)]
-fn send<M, Q: Request<M>>(sender: &Sender<M>, request: Q, site: &'static Site) -> impl Future<Output = Q::Output> {
+fn send<M, Q: Request<M, Output = R>, R>(
+    sender: &Sender<M>,
+    request: Q,
+    site: &'static Site,
+) -> impl Future<Output = R> {
     let (message, mut reply) = request.open();
     let mut posting = Posting::new(message);
     operation(

@@ -132,6 +132,18 @@ fn a_restart_gives_fresh_state_and_fails_the_caller() {
 }
 
 #[test]
+fn a_restart_evaluates_the_defaults_again() {
+    let results = timed! {
+        actor Once<T: Clone>(value: T, is_spent: bool = false) {
+            fn take() -> T { assert!(!is_spent); is_spent = true; value.clone() }
+        }
+        #[restart(1)] new once = Once("fresh");
+        (once.take(), try { once.take() }.ok(), once.take())
+    };
+    assert_eq!(results, ("fresh", None, "fresh"));
+}
+
+#[test]
 fn a_failure_past_the_last_restart_is_not_caught() {
     let failure = error(|| {
         aie! {

@@ -212,6 +212,31 @@ fn scopes_of_a_local_program_may_borrow() {
 }
 
 #[test]
+fn a_scope_is_a_term_like_any_other() {
+    let results = timed! {
+        #[decreases(n)]
+        fn depth(n: u32) -> u32 { if n == 0 { check(0, 0)? } else { try { depth(n - 1) }.unwrap_or(0) + 1 } }
+        fn pass(n: u32) -> Result<u32, Error> { Ok(try { check(n, 0)? }? + 1) }
+        let early = match try { if depth(1) == 1 { return 1; } 2 } { Ok(n) => n, Err(_) => 0 };
+        (depth(300), pass(0).is_err(), pass(1).ok(), early, format!("{:?}", within(SECOND, 1 + 1)))
+    };
+    assert_eq!(results, (300, true, Some(2), 1, "Some(2)".to_owned()));
+}
+
+#[test]
+fn a_timed_post_leaves_a_collection_of_handles_where_it_is() {
+    let results = timed! {
+        actor Peer() { fn poke() { pause(5 * SECOND); } }
+        #[capacity(1)] new peer = Peer();
+        let peers: Vec<Actor<Peer>> = vec![peer];
+        let mut results = Vec::new();
+        for _ in 0..3 { results.push(within(SECOND, peers[0].poke()).is_some()); }
+        results
+    };
+    assert_eq!(results, [true, true, false]);
+}
+
+#[test]
 fn a_limit_bounds_the_items_at_work_and_keeps_their_order() {
     let (starts, end) = timed! {
         let starts = #[limit(2)] join for n in [3, 1, 1, 2, 1] {

@@ -1,7 +1,7 @@
 //! Programs that face the world: real time, Rust's streams, and services that fail and shut down.
 
 use crate::support::{Census, Counted, Log, value};
-use aie::aie;
+use aie::{Program, aie};
 use futures_core::Stream;
 use std::future::{pending, poll_fn};
 use std::pin::{Pin, pin};
@@ -66,10 +66,10 @@ async fn in_real_time_an_await_can_be_cancelled() {
     assert_eq!((program.real_time().await.unwrap(), census.alive()), ((None, None, 2), 0));
 }
 
-#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
-async fn in_real_time_jobs_may_hold_a_permit_while_they_post() {
+/// Fifty jobs, each of which posts while it holds one of two permits.
+fn posting_with_permits() -> Program<impl Future<Output = u32>> {
     let permits = Arc::new(Semaphore::new(2));
-    let program = aie! {
+    aie! {
         let !permits = !permits;
         new done: mailbox u32;
         for n in 0..50 {
@@ -78,8 +78,33 @@ async fn in_real_time_jobs_may_hold_a_permit_while_they_post() {
         let mut sum = 0;
         for n in done { sum += n; }
         sum
-    };
-    assert_eq!(program.real_time().await.unwrap(), (0..50).sum::<u32>());
+    }
+}
+
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
+async fn in_real_time_jobs_may_hold_a_permit_while_they_post() {
+    assert_eq!(posting_with_permits().real_time().await.unwrap(), (0..50).sum::<u32>());
+}
+
+/// The program never ends, so it runs in a process of its own.
+#[cfg(debug_assertions)]
+#[tokio::test]
+async fn on_the_logical_clock_a_note_says_which_await_holds_them_up() {
+    use std::io::{BufRead, BufReader};
+    use std::process::{Command, Stdio};
+
+    if std::env::var_os("AIE_IS_CHILD").is_some() {
+        return assert!(tokio::time::timeout(60 * SECOND, posting_with_permits()).await.is_err());
+    }
+    let mut command = Command::new(std::env::current_exe().unwrap());
+    command.arg("a_note_says_which_await").env("AIE_IS_CHILD", "").stdout(Stdio::null()).stderr(Stdio::piped());
+    let (mut child, mut note) = (command.spawn().unwrap(), String::new());
+    let mut errors = BufReader::new(child.stderr.take().unwrap());
+    while !note.contains(".real_time()") && errors.read_line(&mut note).unwrap() > 0 {}
+    child.kill().unwrap();
+    child.wait().unwrap();
+    let line = include_str!("world.rs").lines().position(|line| line.contains("acquire().await")).unwrap() + 1;
+    assert!([&format!("world.rs:{line}:"), "post", ".real_time()"].iter().all(|part| note.contains(part)), "{note}");
 }
 
 #[tokio::test(start_paused = true)]

@@ -27,6 +27,7 @@ impl<'a> Elaborator<'a> {
         let duration = self.rust_term(duration);
         let may_be_bare = matches!(term.ungrouped().kind, ExprKind::Call { .. } | ExprKind::Method { .. });
         if !may_be_bare || self.readings.is_scope(range.start) {
+            self.pick_receiver(term);
             return self.scoped(range, Some(duration), term);
         }
         let wait = self.term(term, Level::Calculus);

@@ -76,11 +76,14 @@ impl Finder<'_> {
         let program = self.program;
         let may_diverge = program.may_diverge() || program.only_declares;
         let has_ends = program.steps.iter().any(|step| matches!(step.ty, Type::End(..) | Type::Handle(..)));
+        let assignments = program.steps.iter().filter(|step| matches!(step.operation, Operation::Assign { .. }));
+        let assigned: HashSet<VariableId> = assignments.flat_map(|step| step.operation.filled(program)).collect();
         for (id, variable) in program.variables.entries() {
             let matters = match variable.ty {
                 Type::End(EndKind::Writer | EndKind::Reader | EndKind::Promise, _) => true,
                 Type::End(EndKind::Sender, _) | Type::Handle(..) => may_diverge,
-                Type::Address(..) => may_diverge || has_ends,
+                // An assignment may lie on a path that has no write, while another thread has the right.
+                Type::Address(..) => (may_diverge || has_ends) && !assigned.contains(&id),
                 Type::End(EndKind::Pending, _)
                 | Type::Data(_)
                 | Type::Behaviour
@@ -123,9 +126,9 @@ impl Finder<'_> {
                 else {
                     continue;
                 };
-                if matches!(step.operation, Operation::Call { function, .. } if written[function].contains(*region))
-                    || written_address(&step.operation) == Some(used)
-                {
+                let is_passed =
+                    matches!(step.operation, Operation::Call { function, .. } if written[function].contains(*region));
+                if step.is_reachable && (is_passed || written_address(&step.operation) == Some(used)) {
                     self.note_write(used, variable);
                 }
             }
