@@ -15,7 +15,7 @@ pub use actors::{NotReturnedByAMacroInAHandler, until_drained};
 pub use border::{Agree, NotForRust, NotReturnedByAMacro, OnlyForAie, finish, hints, key, must_use, show, standard};
 pub use failure::{Fallible, FromError, attempt, causes};
 pub use function::{Function, LocalFunction, Opaque, direct, opaque};
-pub use iteration::{Iterable, iterable, next_item};
+pub use iteration::{Iterable, NextItem, Source, iterable, next_item};
 pub use libraries::{
     ImportedWithUseFn, Linked, Summarised, confirm, link, linked, never_called, no_function, no_summary,
 };

@@ -2,13 +2,13 @@
 
 use super::Lowering;
 use aie_calculus::core::{BodyId, StepId};
-use proc_macro2::TokenStream;
+use proc_macro2::{Literal, TokenStream};
 use quote::quote_spanned;
 
 impl Lowering<'_> {
     /// `try { M }`, or with a `duration`, `within(d, M)`. What the scope borrows stays here, and it gets stand-ins.
     pub fn scoped(&mut self, id: StepId, thread: StepId, duration: Option<StepId>) -> TokenStream {
-        let (span, site) = (self.span(id), self.site(self.range(id), ""));
+        let (span, site, is_timed) = (self.span(id), self.site(self.range(id), ""), duration.is_some());
         let (rt, duration, start) = (self.rt(span), duration.map(|duration| self.code(duration)), self.code(thread));
         let scope = match duration {
             Some(duration) => quote_spanned!(span=> #rt::time_limit(#site, #duration, #start)),
@@ -16,8 +16,15 @@ impl Lowering<'_> {
         };
         let loans = self.program.steps[thread].operation.inner_body().map(|body| self.loans(body));
         let (releases, holds) = (self.releases(id), self.holds(&loans.unwrap_or_default()));
-        // A call, unlike a block, has rustc lint a `Result` that is not used.
-        quote_spanned!(span=> #rt::then({ let __aie_opened = #scope; #releases __aie_opened }.await, { #holds }))
+        let value = quote_spanned!(span=> { let __aie_opened = #scope; #releases let __aie_value = __aie_opened.await; #holds __aie_value });
+        if is_timed || self.is_sketch { value } else { self.as_the_users(id, &value) }
+    }
+
+    /// `value` with the user's span of `id`, which rustc underlines if a `Result` is not used.
+    fn as_the_users(&self, id: StepId, value: &TokenStream) -> TokenStream {
+        let (range, mut field) = (self.range(id), Literal::u8_unsuffixed(0));
+        field.set_span(self.tokens.span(range.end - 1));
+        quote_spanned!(self.tokens.span(range.start)=> (#value,).#field)
     }
 
     pub fn job(&mut self, id: StepId, thread: StepId, is_background: bool, is_value: bool) -> TokenStream {
