@@ -84,7 +84,7 @@ fn background_threads_do_not_keep_a_program_going() {
         new quick = Node(0);
         new slow = Node(0);
         #[background] #[allow(divergence)] spawn loop { pause(SECOND); quick.beat(); }
-        let _job = #[background] spawn { #[allow(divergence)] loop { pause(3 * SECOND); slow.beat(); } };
+        #[background] let _job = spawn { #[allow(divergence)] loop { pause(3 * SECOND); slow.beat(); } };
         new never: u8;
         #[background] spawn { get(never); }
         pause(10 * SECOND);

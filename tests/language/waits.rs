@@ -91,6 +91,25 @@ fn a_right_in_rust_data_or_in_a_closure_has_no_holder() {
 }
 
 #[test]
+fn a_right_is_held_until_rust_text_takes_it() {
+    let totals = timed! {
+        #[capacity(1)] new s: stream u32;
+        new one: u32;
+        new two: u32;
+        spawn { for n in 0..5 { set(s, n); } set(one, 1); for n in 0..50 { set(s, n); } set(two, 2); }
+        let rows = reader(s);
+        let _shown = size_of_val(&rows);
+        assert_eq!(get(rows), 0);
+        let one = within(HOUR, get(one));
+        let kept = vec![rows];
+        let two = within(HOUR, get(two));
+        drop(kept);
+        (one, two)
+    };
+    assert_eq!(totals, (Some(1), None));
+}
+
+#[test]
 fn a_slow_reader_holds_its_writer_back() {
     let (finished, ()) = timed! {
         #[capacity(2)] new rows: stream u32;

@@ -82,6 +82,12 @@ impl<'a> Bearer<'a> {
         }
     }
 
+    /// The term, or the value of a `let`.
+    fn value(self) -> Option<&'a ExprKind> {
+        let Self::Statement(Statement { kind: StatementKind::Let(binding), .. }) = self else { return self.term() };
+        binding.value.as_ref().map(|value| &value.kind)
+    }
+
     fn range(self) -> Range {
         match self {
             Self::Statement(statement) => statement.range,
@@ -183,13 +189,15 @@ impl<'a> Elaborator<'a> {
                 {
                     found.measure = Some(measure)
                 }
-                A::Limit(limit) if matches!(term, Some(ExprKind::For { joins: true, .. })) && found.limit.is_none() => {
+                A::Limit(limit)
+                    if matches!(bearer.value(), Some(ExprKind::For { joins: true, .. })) && found.limit.is_none() =>
+                {
                     found.limit = Some(self.positive(limit, Syntax::ZeroLimit));
                 }
                 A::Restart(restarts) if starts_actor && found.restarts.is_none() => {
                     found.restarts = Some((restarts, restarts.range.start - 2));
                 }
-                A::Background if matches!(term, Some(ExprKind::Spawn(_))) => found.is_background = true,
+                A::Background if matches!(bearer.value(), Some(ExprKind::Spawn(_))) => found.is_background = true,
                 A::Local
                 | A::Usage(_)
                 | A::Capacity(_)

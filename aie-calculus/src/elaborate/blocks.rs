@@ -118,7 +118,7 @@ impl<'a> Elaborator<'a> {
         let range = statement.range;
         match &statement.kind {
             tree::StatementKind::Expr { expr, .. } => self.expr_statement(expr, attributes, place),
-            tree::StatementKind::Let(binding) => self.let_statement(statement, binding, place),
+            tree::StatementKind::Let(binding) => self.let_statement(statement, binding, attributes, place),
             tree::StatementKind::New { name, what } => {
                 self.refuse_cfg(&statement.attributes);
                 StatementKind::New(self.new_statement(range, *name, what, attributes, place.block))
@@ -162,11 +162,20 @@ impl<'a> Elaborator<'a> {
     /// ──────────────────────        ───────────────────────
     ///    let x = M; N : α              let !x = M; N : α
     /// ```
-    fn let_statement(&mut self, statement: &tree::Statement, binding: &'a Let, place: Place) -> StatementKind {
+    fn let_statement(
+        &mut self,
+        statement: &tree::Statement,
+        binding: &'a Let,
+        attributes: &Attributes<'a>,
+        place: Place,
+    ) -> StatementKind {
         let Let { opens, binding: tree::Parameter { pattern, ty, .. }, value, otherwise, .. } = binding;
         let (since, level) = (self.next_step(), place.level.inner());
         let annotation = ty.as_ref().map(|ty| self.value_type(ty));
-        let step = value.as_ref().map(|value| self.scrutinee(value, level, Self::may_change(pattern)));
+        let step = value.as_ref().map(|value| match attributes.is_background || attributes.limit.is_some() {
+            true => self.term_under(attributes, value, level, false),
+            false => self.scrutinee(value, level, Self::may_change(pattern)),
+        });
         let origin = if *opens { Origin::Opened } else { Origin::Plain };
         let mut matched = match step {
             Some(step) => Matched { origin, scope: place.block, ..self.matched(step) },

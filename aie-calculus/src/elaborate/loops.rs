@@ -249,15 +249,15 @@ fn is_plain_range(source: &Expr) -> bool {
     use ExprKind as K;
     let (source, mut rest) = (source.ungrouped(), source.ungrouped().children());
     let is_place = |expr: &&Expr| super::rust::is_plain_place(expr) || matches!(expr.kind, K::Literal);
+    let is_call_on_places =
+        |expr: &Expr| matches!(expr.kind, K::Call { .. } | K::Method { .. }) && expr.children().iter().all(is_place);
     while let Some(part) = rest.pop() {
         if matches!(
             part.kind,
             K::Group(_) | K::Cast(_) | K::Prefix(Prefix::Negate, _) | K::Binary(_, Operator::Arithmetic(_), _)
         ) {
             rest.extend(part.children());
-        } else if !is_place(&part)
-            && !(matches!(part.kind, K::Call { .. } | K::Method { .. }) && part.children().iter().all(is_place))
-        {
+        } else if !(is_place(&part) || is_call_on_places(part)) {
             return false;
         }
     }

@@ -23,6 +23,7 @@ fn a_scope_counts_and_borrows_as_a_branch_does() {
         (&[Race], "new x: u8; let job = spawn { set(x, 1) }; job.cancel(); set(x, 2);"),
         (&[Race], "new x: u8; println!(\"{:?}\", try { set(x, 1) }); set(x, 2);"),
         (&[], "new s: stream u8; for n in xs { let _ = try { set(s, n) }; } within(d, for v in s {}); next(s)"),
+        (&[], "new s: stream u8; let r = reader(s); let _ = try { assert_eq!(get(r), 1); log!(get(r)) }; get(r)"),
         (&[Affine], "new s: stream u8; let _ = try { spawn set(s, 1); }; set(s, 2);"),
         (&[Affine], "new s: stream u8; let _ = try { drop(writer(s)) }; set(s, 2);"),
         (&[Affine], "new s: stream u8; let job = spawn { set(s, 1) }; set(s, 2);"),
@@ -93,6 +94,7 @@ fn each_attribute_has_its_place() {
     check(&[
         (&[], "let v = #[limit(2)] join for n in xs { n }; #[limit(v.len())] join for await n in ys { n }"),
         (&[], "let job = #[background] spawn { pause(d) }; jobs.push(spawn for n in xs {});"),
+        (&[], "#[background] let job = spawn { pause(d) }; #[limit(2)] let v = join for n in xs { n };"),
         (&[], "#[capacity(2)] new m: mailbox u8;"),
         (&[Syntax], "#[limit(2)] for n in xs {}"),
         (&[Syntax], "#[limit(0)] join for n in xs {}"),

@@ -123,7 +123,13 @@ impl Lowering<'_> {
         if is_place || self.is_sketch {
             return self.operand(step);
         }
-        let (code, range, mut field) = (self.code(step), self.range(step), Literal::u8_unsuffixed(0));
+        let code = self.code(step);
+        self.as_the_users(step, &code)
+    }
+
+    /// `code`, with the user's own span of `step`, for rustc to point at.
+    pub fn as_the_users(&self, step: StepId, code: &TokenStream) -> TokenStream {
+        let (range, mut field) = (self.range(step), Literal::u8_unsuffixed(0));
         field.set_span(self.tokens.span(range.end - 1));
         quote_spanned!(self.tokens.span(range.start)=> (#code,).#field)
     }

@@ -116,13 +116,8 @@ impl Lowering<'_> {
             }
             // As in Rust's `for`, the temporaries of the source last through the loop.
             let (stream, site) = (self.grouped(source), self.site(self.range(item), ""));
-            let turns = self.turns(
-                label,
-                item,
-                &pattern,
-                quote_spanned!(span=> #rt::next_item(__aie_stream.as_mut(), #site)),
-                body,
-            );
+            let pinned = self.as_the_users(source, &quote_spanned!(span=> __aie_stream.as_mut()));
+            let turns = self.turns(label, item, &pattern, quote_spanned!(span=> #rt::next_item(#pinned, #site)), body);
             return quote_spanned!(span=> match ::core::pin::pin!(#stream) { mut __aie_stream => { #turns } });
         } else if self.program.variable_of(source).is_some() {
             (None, self.subject(source))

@@ -13,6 +13,7 @@ mod copy;
 mod foreign;
 mod functions;
 mod handlers;
+mod holds;
 mod loops;
 mod macros;
 mod measures;

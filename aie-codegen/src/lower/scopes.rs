@@ -2,7 +2,7 @@
 
 use super::Lowering;
 use aie_calculus::core::{BodyId, StepId};
-use proc_macro2::{Literal, TokenStream};
+use proc_macro2::TokenStream;
 use quote::quote_spanned;
 
 impl Lowering<'_> {
@@ -17,14 +17,8 @@ impl Lowering<'_> {
         let loans = self.program.steps[thread].operation.inner_body().map(|body| self.loans(body));
         let (releases, holds) = (self.releases(id), self.holds(&loans.unwrap_or_default()));
         let value = quote_spanned!(span=> { let __aie_opened = #scope; #releases let __aie_value = __aie_opened.await; #holds __aie_value });
+        // rustc underlines that if a `Result` is not used.
         if is_timed || self.is_sketch { value } else { self.as_the_users(id, &value) }
-    }
-
-    /// `value` with the user's span of `id`, which rustc underlines if a `Result` is not used.
-    fn as_the_users(&self, id: StepId, value: &TokenStream) -> TokenStream {
-        let (range, mut field) = (self.range(id), Literal::u8_unsuffixed(0));
-        field.set_span(self.tokens.span(range.end - 1));
-        quote_spanned!(self.tokens.span(range.start)=> (#value,).#field)
     }
 
     pub fn job(&mut self, id: StepId, thread: StepId, is_background: bool, is_value: bool) -> TokenStream {

@@ -78,6 +78,7 @@ impl Lowering<'_> {
             StatementKind::Item { .. } => self.item(range, &attributes),
             StatementKind::Invalid => self.mistaken_statement(range),
         };
+        let code = self.without_holders(id, statement.kind, code);
         let (confirmations, releases) = (std::mem::replace(&mut self.confirmations, outer), self.releases(id));
         quote!(#confirmations #code #releases)
     }

@@ -5,12 +5,13 @@
 
 use crate::check::Calls;
 use crate::core::{
-    Access, BodyId, BodyKind, Mode, Operation, Origin, Program, RegionId, Side, StepId, Type, VariableId,
+    Access, BodyId, BodyKind, FunctionId, Mode, Operation, Origin, Program, RegionId, Side, StepId, Type, Use,
+    VariableId,
 };
 use crate::set::Set;
-use aie_syntax::ids::Table;
+use aie_syntax::ids::{Id, Table};
 use aie_syntax::tree::EndKind;
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
 /// Where the runtime is told of holders.
 #[derive(Default)]
@@ -20,6 +21,8 @@ pub struct Holds {
     departures: HashSet<(StepId, VariableId)>,
     /// The variables that are declared with no value.
     unfilled: HashSet<VariableId>,
+    /// For the end of a statement, each variable that Rust has in place there, and whether it only looks at it.
+    with_rust: HashMap<StepId, BTreeMap<VariableId, bool>>,
 }
 
 impl Holds {
@@ -32,6 +35,13 @@ impl Holds {
     pub fn is_held_at_once(&self, program: &Program, variable: VariableId) -> bool {
         let home = program.scopes[program.variables[variable].scope].body;
         self.is_held(program, home, variable) && !self.unfilled.contains(&variable)
+    }
+
+    /// The held rights that Rust may take away in `statement`, so that they must be let go of before it. With each,
+    /// whether Rust only looks at it, so that it can be held again afterwards.
+    pub fn left_to_rust(&self, program: &Program, statement: StepId) -> Vec<(VariableId, bool)> {
+        let rights = self.with_rust.get(&statement).into_iter().flatten().map(|(&right, &is_read)| (right, is_read));
+        rights.filter(|&(right, _)| self.is_held(program, program.body_of(statement), right)).collect()
     }
 
     /// Whether `step`, which is a use of `variable` or captures it, must let go of its right.
@@ -65,6 +75,7 @@ pub(super) fn find(program: &Program, calls: &Calls) -> Holds {
     let mut finder =
         Finder { program, calls, holds: Holds::default(), followed: Set::default(), writers: HashSet::new() };
     finder.choose_variables();
+    finder.find_uses_by_rust();
     finder.find_departures();
     finder.find_holders();
     finder.holds
@@ -93,11 +104,44 @@ impl Finder<'_> {
             };
             matters.then(|| self.followed.insert(id));
         }
-        // Rust may take away what it has in place, with no chance to let go of it first.
-        let uses = program.steps.iter().filter_map(|step| step.operation.as_use());
-        uses.filter(|used| used.mode == Mode::InPlace && used.access != Access::Subject)
-            .for_each(|used| self.followed.remove(used.variable));
         self.drop_moved_binders();
+    }
+
+    /// Rust may take away what it has in place. If there is no point at which to let go of that first, it is never held.
+    fn find_uses_by_rust(&mut self) {
+        for (id, step) in self.program.steps.entries() {
+            let Some(Use { variable, access, mode: Mode::InPlace, .. }) = step.operation.as_use() else { continue };
+            if access == Access::Subject || !self.followed.contains(variable) {
+                continue;
+            }
+            match self.statement_with(variable, id).filter(|_| access != Access::Change) {
+                Some(end) => {
+                    *self.holds.with_rust.entry(end).or_default().entry(variable).or_insert(true) &=
+                        access == Access::Read
+                }
+                None => self.followed.remove(variable),
+            }
+        }
+    }
+
+    /// The end of the statement that `step` is in, if `variable` is sure to have one value all through it.
+    fn statement_with(&self, variable: VariableId, step: StepId) -> Option<StepId> {
+        let program = self.program;
+        let (scope, end, statement) = program.enclosing(program.steps[step].scope).find_map(|id| {
+            let end = StepId::new(program.scopes[id].end.index() - 1);
+            Some((
+                &program.scopes[id],
+                end,
+                program.steps[end].operation.as_statement().filter(|_| program.steps[end].scope == id)?,
+            ))
+        })?;
+        let changes = |step: StepId| {
+            let operation = &program.steps[step].operation;
+            let mut captures = operation.inner_body().into_iter().flat_map(|body| &program.bodies[body].captures);
+            operation.filled(program).contains(&variable)
+                || captures.any(|it| it.variable == variable && it.mode == Mode::Loan)
+        };
+        (scope.body == program.body_of(step) && !statement.is_conditional && !scope.steps().any(changes)).then_some(end)
     }
 
     /// A pattern's variables are declared as its branch starts. By then, a later test may have taken one.
@@ -164,7 +208,7 @@ impl Finder<'_> {
     }
 
     /// The regions that each `fn` writes, itself or by those that it calls.
-    fn regions_written(&self) -> Table<crate::core::FunctionId, Set<RegionId>> {
+    fn regions_written(&self) -> Table<FunctionId, Set<RegionId>> {
         let program = self.program;
         let mut written = Table::filled(Set::default(), program.functions.len());
         for group in &self.calls.groups {
