@@ -132,7 +132,7 @@ impl Drop for Flushed {
 
 aie! {
     actor Service() {
-        fn ask(n: u32) -> u32 { assert!(n % 10 != 0, "request {n}"); n }
+        fn ask(n: u32) -> u32 { assert!(!n.is_multiple_of(10), "request {n}"); n }
     }
 
     actor Journal(file: Flushed) {

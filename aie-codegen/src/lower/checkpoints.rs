@@ -3,7 +3,9 @@
 //! Whatever a thread has at a wait must be `Send`. So a loop goes without, if that would ask more of the user's Rust.
 
 use super::Lowering;
-use aie_calculus::core::{Loop, LoopKind, Operation, Origin, ScopeId, ScopeKind, SourceKind, StepId, Type, VariableId};
+use aie_calculus::core::{
+    Loop, LoopKind, Operation, Origin, ScopeId, ScopeKind, SourceKind, StepId, Type, Variable, VariableId,
+};
 
 impl Lowering<'_> {
     pub fn needs_checkpoint(&self, repetition: &Loop) -> bool {
@@ -34,10 +36,12 @@ impl Lowering<'_> {
     fn adds_nothing(&self, scope: ScopeId, id: StepId) -> bool {
         let (program, declared) = (self.program, &self.program.scopes[scope]);
         let is_loop = |scope: ScopeId| matches!(program.scopes[scope].kind, ScopeKind::Loop(_));
-        let is_sendable = |variable: VariableId| match program.variables[variable].ty {
-            _ if program.variables[variable].scope != scope => true,
-            Type::Data(Some(text)) if self.tokens.is_literal(text.start) => true,
-            ref ty => !ty.has(&|part| matches!(part, Type::Data(_))) || matches!(ty, Type::End(..)),
+        let is_sendable = |variable: VariableId| {
+            let Variable { scope: home, ty, .. } = &program.variables[variable];
+            *home != scope
+                || ty.end_kind().is_some()
+                || matches!(ty, Type::Data(Some(text)) if self.tokens.is_literal(text.start))
+                || !ty.has(&|part| matches!(part, Type::Data(_)))
         };
         if self.own_steps(scope).any(|step| step > id && program.steps[step].operation.waits() == Some(true)) {
             return true;

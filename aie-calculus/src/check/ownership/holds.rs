@@ -124,24 +124,30 @@ impl Finder<'_> {
         }
     }
 
-    /// The end of the statement that `step` is in, if `variable` is sure to have one value all through it.
-    fn statement_with(&self, variable: VariableId, step: StepId) -> Option<StepId> {
+    /// The end of the innermost statement that `step` is in.
+    fn statement_of(&self, step: StepId) -> Option<StepId> {
         let program = self.program;
-        let (scope, end, statement) = program.enclosing(program.steps[step].scope).find_map(|id| {
-            let end = StepId::new(program.scopes[id].end.index() - 1);
-            Some((
-                &program.scopes[id],
-                end,
-                program.steps[end].operation.as_statement().filter(|_| program.steps[end].scope == id)?,
-            ))
-        })?;
-        let changes = |step: StepId| {
+        program.enclosing(program.steps[step].scope).find_map(|scope| {
+            let end = StepId::new(program.scopes[scope].end.index() - 1);
+            (program.steps[end].scope == scope && program.steps[end].operation.as_statement().is_some()).then_some(end)
+        })
+    }
+
+    /// The same, if `variable` is sure to have a value as that starts, and nothing in it holds the right again.
+    fn statement_with(&self, variable: VariableId, step: StepId) -> Option<StepId> {
+        let (program, end) = (self.program, self.statement_of(step)?);
+        let (scope, statement) =
+            (&program.scopes[program.steps[end].scope], program.steps[end].operation.as_statement()?);
+        let holds_again = |step: StepId| {
             let operation = &program.steps[step].operation;
             let mut captures = operation.inner_body().into_iter().flat_map(|body| &program.bodies[body].captures);
+            let is_read = operation.as_use().is_some_and(|it| it.variable == variable && it.access == Access::Read);
             operation.filled(program).contains(&variable)
                 || captures.any(|it| it.variable == variable && it.mode == Mode::Loan)
+                || (is_read && self.statement_of(step) != Some(end))
         };
-        (scope.body == program.body_of(step) && !statement.is_conditional && !scope.steps().any(changes)).then_some(end)
+        (scope.body == program.body_of(step) && !statement.is_conditional && !scope.steps().any(holds_again))
+            .then_some(end)
     }
 
     /// A pattern's variables are declared as its branch starts. By then, a later test may have taken one.
