@@ -1,6 +1,6 @@
 //! Programs that face the world: real time, Rust's streams, and services that fail and shut down.
 
-use crate::support::{Census, Counted, Log, value};
+use crate::support::{Census, Counted, Log, assert_shows, value};
 use aie::{Program, aie};
 use futures_core::Stream;
 use std::future::{pending, poll_fn};
@@ -50,6 +50,22 @@ fn for_await_drains_a_stream_of_rusts() {
         }
     });
     assert_eq!(results, (vec![0, 2, 3], vec![2, 4, 6, 8]));
+}
+
+#[test]
+#[cfg(debug_assertions)]
+fn an_await_is_still_rusts() {
+    use std::future::ready;
+
+    let line = line!() + 3;
+    let program = aie! {
+        let n = async { Ok::<u8, Box<dyn std::error::Error>>(255) }.await.map(ready).unwrap().await;
+        ready(n).await + 1
+    };
+    fn sendable<T: Send>(program: T) -> T {
+        program
+    }
+    assert_shows(&sendable(program).run().unwrap_err(), &[&format!("world.rs:{line}:9:"), "overflow"]);
 }
 
 #[tokio::test(start_paused = true)]

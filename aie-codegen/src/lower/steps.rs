@@ -129,7 +129,8 @@ impl Lowering<'_> {
         let (rt, site, future) = (self.rt(span), self.site(range, ""), self.grouped(future));
         let future = if is_noted { quote_spanned!(span=> #rt::awaited(#future, #site)) } else { future };
         let (future, suffix) = (self.released(id, future), self.copy(Range { start: range.end - 2, ..range }));
-        quote_spanned!(span=> #future #suffix)
+        // With the user's span at both ends, an operator beside this has its own place when it panics.
+        quote_spanned!(self.tokens.span(range.start)=> (#future) #suffix)
     }
 
     fn rust(&mut self, id: StepId, form: &RustForm) -> TokenStream {
