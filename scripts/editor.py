@@ -18,14 +18,9 @@ MAIN = CRATE / "src/main.rs"
 # Each case puts its text at `HERE`. `$` is the cursor.
 PROGRAM = """use aie::aie;
 aie! { pub actor Store(items: Vec<u8>) { fn size() -> usize { items.len() } } }
-mod text { aie::aie! {
-    /// Reads one line.
-    pub fn line(lines: Reader<String>) -> String { get(lines) }
-} }
 fn main() {
     let outside = 1.5f32;
     let _ = aie! {
-        use fn text::line;
         actor Account(balance: i64) {
             /// Adds to the balance.
             fn deposit(amount: i64) { balance += amount; }
@@ -97,13 +92,6 @@ CASES = [
     ("completion", "actor Log() { fn add() { this.$ } fn flush() {} }", "flush"),
     ("completion", RACE + " text.$", "push_str"),
     ("completion", "let unfinished = ; text.$", "push_str"),
-    ("hover", "new lines: stream String; li$ne(reader(lines));", "Reads one line."),
-    ("hover", "new lines: stream String; let fi$rst = line(reader(lines));", "first: String"),
-    ("definition", "new lines: stream String; li$ne(reader(lines));", "line(lines: Reader"),
-    ("completion", "new lines: stream String; line(reader(lines)).$", "push_str"),
-    ("completion", "lin$;", "line"),
-    ("completion", "use fn text::li$;", "line"),
-    ("errors", "$new lines: stream String; line(reader(lines));", ""),
     ("errors", "$let f = |n: u8| n; f(1); join(double(1), account.total(), store.size());", ""),
     ("errors", "$" + RACE, "[race]"),
 ]

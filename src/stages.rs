@@ -25,7 +25,6 @@
 // In this crate alone, rustc does not take the imports that the macro generates for another crate's.
 #![allow(unused_imports)]
 
-use std::future::ready;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -43,7 +42,14 @@ crate::aie! {
         B: Send + 'static,
         F: Fn(A) -> B + Send + Sync + 'static,
     {
-        map_async(input, output, n, move |value| ready(f(value)));
+        let !f = !Arc::new(f);
+        #[capacity(n)]
+        new jobs: stream (A, Promise<B>);
+        join(
+            in_order(input, output, n, writer(jobs)),
+            #[limit(n)]
+            join for (value, result) in jobs { set(result, f(value)) },
+        );
     }
 
     /// As [`map()`], for an `f` that gives a future.
@@ -56,10 +62,23 @@ crate::aie! {
         F: Fn(A) -> Work + Send + Sync + 'static,
         Work: Future<Output = B> + Send + 'static,
     {
-        assert!(n > 0, "a stage must work on at least one value at once");
         let !f = !Arc::new(f);
-        #[capacity(1)]
+        #[capacity(n)]
         new jobs: stream (A, Promise<B>);
+        join(
+            in_order(input, output, n, writer(jobs)),
+            #[limit(n)]
+            join for (value, result) in jobs { set(result, f(value).await) },
+        );
+    }
+
+    /// Makes a job of each value, and writes the results in the order of the values.
+    fn in_order<A, B>(input: Reader<A>, output: Writer<B>, n: usize, jobs: Writer<(A, Promise<B>)>)
+    where
+        A: Send + 'static,
+        B: Send + 'static,
+    {
+        assert!(n > 0, "a stage must work on at least one value at once");
         #[capacity(n.saturating_mul(BACKLOG))]
         new results: stream Pending<B>;
         join(
@@ -67,10 +86,6 @@ crate::aie! {
                 new result: B;
                 set(results, reader(result));
                 set(jobs, (value, writer(result)));
-            },
-            {
-                #[limit(n)]
-                join for (value, result) in jobs { set(result, f(value).await) };
             },
             for result in results { set(output, get(result)); },
         );

@@ -1,7 +1,7 @@
 //! What a program expands to under rust-analyzer, where it is read but never run, and often half typed.
 
 use crate::{lower, refuse};
-use aie_calculus::Class;
+use aie_calculus::{Class, Rejection};
 use proc_macro2::{Group, Ident, Spacing, Span, TokenStream, TokenTree};
 use quote::quote;
 
@@ -17,14 +17,22 @@ pub fn expand(input: TokenStream, krate: &TokenStream) -> TokenStream {
             return refuse::refuse(&rejection);
         }
         Err(rejection) => match aie_calculus::check(fill_gaps(input)).map_err(|filled| filled.sketch) {
-            Ok(checked) => (checked, refuse::errors(&rejection)),
-            Err(Some(sketch)) => (*sketch, refuse::errors(&rejection)),
+            Ok(checked) => (checked, certain_errors(rejection)),
+            Err(Some(sketch)) => (*sketch, certain_errors(rejection)),
             Err(None) => return refuse::refuse(&rejection),
         },
     };
     let only_declares = checked.program.only_declares;
     let sketch = lower::sketch(&checked, krate);
     if only_declares { quote!(#sketch #errors) } else { quote!({ let __aie_sketch = #sketch; #errors __aie_sketch }) }
+}
+
+/// The editor asks for no summaries. Without them, ends seem to pass through Rust data, where a cycle may seem to be.
+fn certain_errors(mut rejection: Rejection) -> TokenStream {
+    if rejection.sketch.as_ref().is_some_and(|sketch| !sketch.program.linkage.requests.is_empty()) {
+        rejection.errors.retain(|error| error.class != Class::Termination);
+    }
+    refuse::errors(&rejection)
 }
 
 /// `input` with a word wherever one has yet to be typed, as in `x.;` and `let y = ;`.

@@ -89,7 +89,8 @@ fn string(tree: &TokenTree) -> Option<String> {
 /// The macro that gives `summary`, under the `name` and with the `visibility` of its item.
 pub(crate) fn publish(summary: &Summary, visibility: &TokenStream, name: &Ident, is_function: bool) -> TokenStream {
     let (span, text) = (name.span(), summary.to_string());
-    let own = format_ident!("__aie_summary_{:x}", hash(&text), span = span);
+    // A summary starts with its item and the identity of the macro.
+    let own = format_ident!("__aie_summary_{:x}", hash(text.split(' ').next()), span = span);
     let is_public = is_public(visibility.clone());
     let export = is_public.then(|| quote_spanned!(span=> #[macro_export] #[allow(non_local_definitions)]));
     let definition = quote_spanned!(Span::mixed_site()=>

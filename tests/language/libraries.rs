@@ -271,7 +271,7 @@ mod protocol {
         pub fn halve(n: u32) -> u32 {
             let mut n = n;
             #[allow(divergence)]
-            while n % 2 == 0 { n /= 2; }
+            while n.is_multiple_of(2) { n /= 2; }
             n
         }
 

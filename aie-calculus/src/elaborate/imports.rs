@@ -1,7 +1,7 @@
 //! The items of other macros: which ones a macro needs, and what its names mean once it has them.
 
 use super::{Elaborator, Meaning};
-use crate::core::{ActorId, ActorType, ForeignId, Import, Library, Operation, Options, Path, Request};
+use crate::core::{ActorId, ActorType, ForeignId, Import, Library, Operation, Options, Path, Request, Step};
 use crate::diagnostic::Linking;
 use crate::limits;
 use crate::summary::Links;
@@ -120,10 +120,9 @@ impl<'a> Elaborator<'a> {
 
     /// Gives the names of the `use fn`s of `block` their meanings, and notes its other `use`s.
     pub fn declare_imports(&mut self, block: &'a Block) {
-        for statement in &block.statements {
+        for statement in block.statements.iter().filter(|it| matches!(it.kind, StatementKind::Item(_))) {
             let is_own = !self.program.linkage.is_imported(statement.range.start);
-            if !matches!(statement.kind, StatementKind::Item(_)) {
-            } else if uses::imports_functions(self.tokens, statement.range) {
+            if uses::imports_functions(self.tokens, statement.range) {
                 self.import_functions(statement, is_own);
             } else if is_own {
                 let conditions = statement.attributes.iter().filter(|it| it.is_cfg()).map(|it| it.range);
@@ -163,35 +162,49 @@ impl<'a> Elaborator<'a> {
     /// Asks for the functions that are imported, and the actors that are started or sent to. Once that has been
     /// answered, no such actor may be left.
     pub fn find_requests(&mut self, source: &Source) {
-        let Options { nondeterminism, divergence, .. } = self.program.options;
-        let (mut used, is_answered) = (Vec::new(), self.imports.links.is_answered);
-        for step in self.program.steps.iter().filter(|_| !(nondeterminism && divergence)) {
-            if let Some(ActorType::Foreign(actor)) = step.operation.actor() {
-                used.push((self.program.foreign_actors[actor], step.range));
-            }
+        if self.imports.is_answered() {
+            let unseen = self.unseen_actors().into_iter().map(|(path, range)| Linking::UnseenActor { path }.at(range));
+            self.diagnostics.extend(unseen);
+        } else {
+            self.request_actors();
+            self.request_functions();
         }
-        if !is_answered && !(nondeterminism && divergence) {
-            used.extend(self.calls_by_actor_paths());
+        if !self.program.only_declares {
+            self.find_globs_and_modules(source);
         }
+    }
+
+    /// Whether it needs the summary of no actor, so that it may also name one by an alias.
+    fn promises_nothing(&self) -> bool {
+        self.program.options.nondeterminism && self.program.options.divergence
+    }
+
+    /// The path and the place of each `new` of an actor with no summary, and of each message to one.
+    fn unseen_actors(&self) -> Vec<(Range, Range)> {
+        let unseen = |step: &Step| {
+            let ActorType::Foreign(actor) = step.operation.actor()? else { return None };
+            Some((self.program.foreign_actors[actor], step.range))
+        };
+        self.program.steps.iter().filter(|_| !self.promises_nothing()).filter_map(unseen).collect()
+    }
+
+    fn request_actors(&mut self) {
+        let calls = if self.promises_nothing() { Vec::new() } else { self.calls_by_actor_paths() };
         let mut actors = HashMap::new();
-        for (path, range) in used {
-            if is_answered {
-                self.report(Linking::UnseenActor { path }.at(range));
-                continue;
-            }
+        for (path, range) in [self.unseen_actors(), calls].concat() {
             let request = *actors
                 .entry(self.actor_key(path))
                 .or_insert_with_key(|key| self.request(key.clone(), false, path.end - 1, path.tokens().collect()));
             self.imports.needs.push((range.start, request));
         }
-        for index in (0..self.program.linkage.imports.len()).filter(|_| !is_answered) {
+    }
+
+    fn request_functions(&mut self) {
+        for index in 0..self.program.linkage.imports.len() {
             let Import { path, name, .. } = &self.program.linkage.imports[index];
             let (path, name) = (path.clone(), *name);
             let request = self.request(self.function_key(&path, name), true, name, path);
             self.imports.needs.push((name, request));
-        }
-        if !self.program.only_declares {
-            self.find_globs_and_modules(source);
         }
     }
 

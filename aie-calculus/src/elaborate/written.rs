@@ -144,6 +144,10 @@ impl Elaborator<'_> {
                 rust_until = rust_until.max(range.end);
             }
             let spelling = self.tokens.spelling(token);
+            // Another macro, as in a module inside this one, has to see them bare.
+            if spelling == "aie" && self.tokens.spelling(token + 1) == "!" {
+                rust_until = rust_until.max(self.tokens.after(token + 2));
+            }
             if (spelling == "Actor" || EndKind::named(spelling).is_some())
                 && self.tokens.spelling(token + 1) == "<"
                 && token >= rust_until

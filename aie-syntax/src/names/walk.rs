@@ -92,7 +92,10 @@ impl Scopes<'_> {
     }
 
     fn item(&mut self, item: &Item, range: Range, block: Range) {
-        self.use_words(range);
+        // A module sees no name of the block that it stands in.
+        if item.names.first().is_none_or(|first| self.tokens.spelling(first.name - 1) != "mod") {
+            self.use_words(range);
+        }
         if let (true, Some(ItemName { name, .. })) = (item.is_macro, item.names.first()) {
             let is_mention = |&token: &TokenId| {
                 self.names.meaning(token).is_some()

@@ -6,7 +6,7 @@
 
 use super::typed::{Signature, Typed};
 use super::{Inference, View};
-use crate::core::{ActorId, FunctionId, StepId, Type};
+use crate::core::{ActorId, FunctionId, Type};
 use aie_syntax::tokens::Range;
 use std::collections::HashMap;
 
@@ -86,7 +86,7 @@ impl Inference<'_> {
     /// The record of the handles in Rust data. The handles in its messages are Rust data too, so it is finite.
     fn pooled(&mut self, actor: ActorId) -> Typed {
         if !self.instances.pooled.contains_key(&actor) {
-            let step = std::mem::replace(&mut self.step, StepId::default());
+            let step = std::mem::take(&mut self.step);
             let nest = std::mem::replace(&mut self.instances.nest, vec![0]);
             let record = self.fresh_handle(actor, Range::default());
             self.instances.pooled.insert(actor, record);
