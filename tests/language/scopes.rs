@@ -147,6 +147,17 @@ fn the_nearest_try_catches_and_an_error_can_be_thrown_on() {
 }
 
 #[test]
+fn an_error_can_be_thrown_on_through_any_number_of_scopes() {
+    let program = aie! {
+        #[decreases(n)]
+        fn pass(n: u32) -> u32 { if n == 0 { check(0, 0)? } else { try { pass(n - 1) }? } }
+        pass(5000)
+    };
+    let text = program.run().unwrap_err().to_string();
+    assert!(text.ends_with("bad 0") && text.matches("failed at").count() == 16, "{text}");
+}
+
+#[test]
 fn a_cancelled_caller_leaves_its_actor_at_work() {
     let census = Census::default();
     let result = value(|| {

@@ -178,7 +178,7 @@ struct SharedCause {
 
 impl Failure {
     pub(crate) fn new(cause: Cause, site: &Site, handler: Option<&'static str>) -> Self {
-        let cause = Arc::new(SharedCause { error: cause.error, was_cloned: AtomicBool::new(false) });
+        let cause = Arc::new(SharedCause { error: shortened(cause.error), was_cloned: AtomicBool::new(false) });
         Self { cause, place: Place::of(site), handler, occasion: None }
     }
 
@@ -193,6 +193,24 @@ impl Failure {
                 Err(self)
             }
         }
+    }
+}
+
+/// An error that is caught and thrown on becomes a cause, and dropping or showing it takes stack for each time. So past
+/// a few times, only the latest place is kept.
+fn shortened(error: Box<dyn StdError + Send + Sync>) -> Box<dyn StdError + Send + Sync> {
+    const DEEPEST: usize = 16;
+    fn inner(error: &Error) -> Option<&Error> {
+        if let Error::Failed(failure) = error { failure.cause.error.downcast_ref() } else { None }
+    }
+    let nest = std::iter::successors(error.downcast_ref(), |&error| inner(error));
+    if nest.take(DEEPEST).count() < DEEPEST {
+        return error;
+    }
+    match error.downcast::<Error>().map(|error| error.downcast::<Error>()) {
+        Ok(Ok(inner)) => Box::new(inner),
+        Ok(Err(shared)) => Box::new(inner(&shared).unwrap_or(&shared).clone()),
+        Err(error) => error,
     }
 }
 
