@@ -22,3 +22,6 @@ pub const PRIVATE_STEPS: usize = 50_000;
 
 /// How long a chain of such calls may be.
 pub const PRIVATE_DEPTH: usize = 16;
+
+/// How many functions one chain of calls may have, counting those that call each other as one.
+pub const CALLS: usize = 256;

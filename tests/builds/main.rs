@@ -5,6 +5,7 @@ mod conformance;
 mod dependency;
 mod differential;
 mod expansion;
+mod index;
 mod library;
 mod scratch;
 mod size;

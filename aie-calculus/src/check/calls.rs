@@ -3,8 +3,8 @@
 use crate::core::{
     BodyId, BodyKind, Function, FunctionId, Operation, Origin, PatternKind, Program, StepId, VariableId,
 };
-use crate::diagnostic::{Diagnostic, Termination, WaitsForThis};
-use crate::graph;
+use crate::diagnostic::{Diagnostic, Limit, Termination, WaitsForThis};
+use crate::{graph, limits};
 use aie_syntax::ids::{Id, Table};
 use aie_syntax::tokens::Range;
 use std::collections::HashMap;
@@ -121,6 +121,8 @@ pub(super) fn analyse(program: &Program, diagnostics: &mut Vec<Diagnostic>) -> C
     }
     calls.find_operations(program);
     refuse_recursion(program, callees, diagnostics);
+    let too_high = program.functions.entries().find(|&(id, _)| calls.callables[id].height == limits::CALLS);
+    diagnostics.extend(too_high.map(|(_, function)| Limit::Calls.at(Range::at(function.header.name))));
     let stuck = program.steps.ids().filter(|&step| waits_for_this(program, step));
     diagnostics.extend(stuck.map(|step| WaitsForThis.at(program.steps[step].range)));
     calls

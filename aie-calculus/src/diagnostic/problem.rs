@@ -231,6 +231,7 @@ pub(crate) enum Limit {
     PrivateCalls,
     Waits,
     Releases,
+    Calls,
 }
 
 impl Problem {

@@ -338,7 +338,11 @@ impl<'a> Elaborator<'a> {
                 MacroInput::Matches(_, pattern, _) if index == 1 => Some(self.open_guard(pattern)),
                 MacroInput::Matches(..) | MacroInput::Arguments(_) | MacroInput::Program(_) => None,
             };
-            self.operand(value, if is_vec { Access::Move } else { Access::Place }, piece);
+            if index == 0 && standard.is_some_and(|standard| standard.access == Access::Place) {
+                self.lent_operand(value, Access::Place, piece);
+            } else {
+                self.operand(value, if is_vec { Access::Move } else { Access::Place }, piece);
+            }
             guard.into_iter().for_each(|head| self.close_guard(head, &self.frame.ways.clone()));
             self.enclosure = inner;
             match key.map(|key| key.start) {
@@ -378,7 +382,10 @@ impl<'a> Elaborator<'a> {
                 if let Meaning::Variable(variable) = self.meanings[binding]
                     && self.is_plain(self.variable_types[variable])
                     && self.program.bodies[self.home(variable)].item == self.program.bodies[self.frame.body].item
-                    && let Some(step) = self.imply_use(variable, Access::Place, range)
+                    // It means the variable where the macro is defined, so no copy can be guarded against it.
+                    && let is_copy = self.program.variables[variable].is_mutable && self.home(variable) != self.frame.body
+                    && let access = if is_copy && self.names.meaning(word).is_some() { Access::Change } else { Access::Place }
+                    && let Some(step) = self.imply_use(variable, access, range)
                 {
                     self.check_rust(step);
                     piece.operands.push(step);

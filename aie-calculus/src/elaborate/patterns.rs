@@ -43,7 +43,12 @@ impl<'a> Elaborator<'a> {
                 self.mention(token, Some(variable), Access::Match);
                 self.use_variable(variable, Access::Match, token)
             }
-            None if may_change && matches!(expr.ungrouped().kind, ExprKind::Field(_) | ExprKind::Index(..)) => {
+            None if may_change
+                && matches!(
+                    expr.ungrouped().kind,
+                    ExprKind::Field(_) | ExprKind::Index(..) | ExprKind::Prefix(tree::Prefix::Dereference, _)
+                ) =>
+            {
                 let mut piece = super::rust::Piece::default();
                 self.lent_operand(expr, Access::Place, &mut piece);
                 self.finish_rust(piece, expr.range)

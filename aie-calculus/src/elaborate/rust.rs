@@ -50,7 +50,7 @@ impl<'a> Elaborator<'a> {
 
     pub fn rust_call(&mut self, range: Range, callee: &'a Expr, arguments: &'a [Expr]) -> StepId {
         let mut piece = Piece::default();
-        self.operand(callee, Access::Place, &mut piece);
+        self.lent_operand(callee, Access::Place, &mut piece);
         self.operands(arguments, Access::Move, &mut piece);
         self.finish_rust(piece, range)
     }
@@ -86,6 +86,9 @@ impl<'a> Elaborator<'a> {
                 expr.children().into_iter().for_each(|it| self.operand(it, Access::Move, piece))
             }
             K::Prefix(Prefix::BorrowMutably, operand) => self.lent_operand(operand, Access::Place, piece),
+            K::Prefix(Prefix::Dereference, operand) if access == Access::Change => {
+                self.lent_operand(operand, Access::Place, piece);
+            }
             K::Prefix(prefix, operand) => self.under_operator(operand, prefix_access(*prefix), piece),
             K::Assign(target, operator, value)
                 if self.enclosure.is_some() || operator.is_some() || !self.is_refill(target) =>
@@ -96,7 +99,7 @@ impl<'a> Elaborator<'a> {
                 self.chain(expr, access, false, piece)
             }
             K::Call { callee, arguments } if self.enclosure.is_some() || self.is_rust_callee(callee) => {
-                self.operand(callee, Access::Place, piece);
+                self.lent_operand(callee, Access::Place, piece);
                 self.operands(arguments, part, piece);
             }
             K::Attributed(attributes, inner)
@@ -137,13 +140,18 @@ impl<'a> Elaborator<'a> {
         piece.under_operators.extend(piece.operands.last().filter(is_whole));
     }
 
-    /// A place that the code around it borrows uniquely.
+    /// A place that the code around it may borrow uniquely: for `&mut`, `ref mut`, a method, a call or an assignment
+    /// through it. Those are all the ways in which Rust changes a place, beside plain assignment.
     pub fn lent_operand(&mut self, expr: &'a Expr, access: Access, piece: &mut Piece) {
         let place = expr.ungrouped();
-        if matches!(place.kind, ExprKind::Field(_) | ExprKind::Index(..)) && !self.hoisted.contains_key(&expr.range) {
+        if self.hoisted.contains_key(&expr.range) || self.hoisted.contains_key(&place.range) {
+            self.operand(expr, access, piece);
+        } else if let ExprKind::Field(_) | ExprKind::Index(..) = place.kind {
             self.chain(place, access, true, piece);
+        } else if let ExprKind::Prefix(Prefix::Dereference, pointer) = &place.kind {
+            self.lent_operand(pointer, Access::Place, piece);
         } else {
-            self.under_operator(expr, access, piece);
+            self.operand(expr, access, piece);
         }
     }
 
@@ -238,6 +246,13 @@ impl<'a> Elaborator<'a> {
                 self.mention(head.range.start, Some(variable), access);
                 piece.operands.push(self.use_variable(variable, access, head.range.start));
             }
+            (None, _)
+                if matches!(head.kind, ExprKind::Group(_))
+                    && access == Access::Place
+                    && is_borrowed(links, is_lent) =>
+            {
+                self.lent_operand(head, access, piece);
+            }
             (_, _) => self.under_operator(head, access, piece),
         }
         let Some(&step) = piece.operands[count..].last().filter(|&&step| self.range(step) == head.ungrouped().range)
@@ -264,8 +279,7 @@ impl<'a> Elaborator<'a> {
     fn field_path(&mut self, root: StepId, is_lent: bool, links: &mut Vec<&'a Expr>, piece: &mut Piece) {
         let fields = links.iter().rev().take_while(|link| matches!(link.kind, ExprKind::Field(_))).count();
         let rest = links.len() - fields;
-        let is_borrowed = |next: &&Expr| matches!(next.kind, ExprKind::Method { .. } | ExprKind::Index(..));
-        if fields > 0 && links[..rest].last().map_or(is_lent, is_borrowed) {
+        if fields > 0 && is_borrowed(links, is_lent) {
             let (path, ty) = (Piece { operands: vec![root], ..Piece::default() }, self.types.rust());
             piece.operands.push(self.finish_piece(path, RustForm::FieldOf(root), ty, links[rest].range));
             links.truncate(rest);
@@ -364,6 +378,12 @@ impl<'a> Elaborator<'a> {
         }
         self.mention(token, None, access);
     }
+}
+
+/// Whether the fields at the start of a chain may be borrowed uniquely: by what follows, or as the whole `is_lent`.
+fn is_borrowed(links: &[&Expr], is_lent: bool) -> bool {
+    let next = links.iter().rev().find(|link| !matches!(link.kind, ExprKind::Field(_)));
+    next.map_or(is_lent, |next| matches!(next.kind, ExprKind::Method { .. } | ExprKind::Index(..)))
 }
 
 fn prefix_access(prefix: Prefix) -> Access {

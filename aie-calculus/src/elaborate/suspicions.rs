@@ -13,6 +13,9 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 #[derive(Default)]
 pub(super) struct Mentions {
     all: Vec<Mention>,
+    /// Those under `#[cfg]`, of variables that exist without it.
+    conditional: Vec<Mention>,
+    conditional_variables: HashSet<VariableId>,
     pub is_in_foreign_macro: bool,
     /// The words that a macro may have bound.
     macro_words: HashSet<String>,
@@ -52,21 +55,15 @@ impl<'a> Elaborator<'a> {
         if self.mentions.is_in_foreign_macro && variable.is_none() {
             self.note_macro_word(token);
         }
+        let (scope, step, allows_races) = (self.scope(), self.next_step(), self.context.allows_races);
+        let (is_enclosed, is_in_macro) =
+            (self.enclosure.is_some_and(|it| it.is_opaque), self.mentions.is_in_foreign_macro);
+        let mention = Mention { token, variable, access, scope, step, is_enclosed, is_in_macro, allows_races };
         // A name under `#[cfg]` need not exist.
         if !self.context.is_conditional {
-            let (scope, step, allows_races) = (self.scope(), self.next_step(), self.context.allows_races);
-            let is_enclosed = self.enclosure.is_some_and(|enclosure| enclosure.is_opaque);
-            let is_in_macro = self.mentions.is_in_foreign_macro;
-            self.mentions.all.push(Mention {
-                token,
-                variable,
-                access,
-                scope,
-                step,
-                is_enclosed,
-                is_in_macro,
-                allows_races,
-            });
+            self.mentions.all.push(mention);
+        } else if variable.is_some_and(|it| !self.mentions.conditional_variables.contains(&it)) {
+            self.mentions.conditional.push(mention);
         }
     }
 
@@ -78,6 +75,7 @@ impl<'a> Elaborator<'a> {
 
     /// Notes what the `let` that binds `variables` shows about them.
     pub fn note_binding(&mut self, variables: &[VariableId], binding: &Let) {
+        self.mentions.conditional_variables.extend(variables.iter().filter(|_| self.context.is_conditional));
         let (&[variable], Some(value)) = (variables, &binding.value) else { return };
         let words: Vec<TokenId> =
             value.range.tokens().take(16).filter(|&it| !"!&():.".contains(self.tokens.spelling(it))).collect();
@@ -117,7 +115,7 @@ impl<'a> Elaborator<'a> {
         let is_sure = |name: &str| !self.mentions.macro_words.contains(name);
         mentions.retain(|mention| mention.variable.is_some() || is_sure(self.tokens.name(mention.token)));
         self.find_changed_copies(&mentions);
-        self.find_receivers(&mentions);
+        self.find_receivers(&[&mentions[..], &self.mentions.conditional].concat());
         let is_lent = |it: &&Mention| self.tokens.spelling(it.token) == "self" && self.thread_of(it.scope).is_some();
         let lent = mentions.iter().find(is_lent).filter(|_| !self.program.options.local);
         self.program.suspicions.extend(lent.map(|mention| Suspicion::BorrowsSelf(mention.token)));
@@ -159,7 +157,11 @@ impl<'a> Elaborator<'a> {
     fn find_receivers(&mut self, mentions: &[Mention]) {
         let (spelling, mut seen) = (|token| self.tokens.spelling(token), HashSet::new());
         for &Mention { token, variable, access, scope, is_in_macro, .. } in mentions {
-            let is_lent = spelling(token - 1) == "mut" && spelling(token + 1) != ".";
+            let is_field = |&end: &TokenId| spelling(end + 1) == "." && spelling(end + 2) != ".";
+            let path =
+                std::iter::successors(Some(token), |end| is_field(end).then_some(*end + 2)).last().unwrap_or(token);
+            let is_lent = spelling(token - 1) == "mut"
+                && (path == token || (variable.is_none() && !["(", ":"].contains(&spelling(path + 1))));
             let is_variable =
                 variable.is_some() || !(spelling(token) == "self" || spelling(token).starts_with(char::is_uppercase));
             // Whoever names only a field takes only that, which is guarded where it is used. A macro's input must stay as it

@@ -13,6 +13,9 @@ use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote, quote_spanned};
 use std::collections::HashMap;
 
+/// Each call costs rustc as much as there are rights to drop if it unwinds, so more than these go in one.
+const MOST_SINGLE_RELEASES: usize = 8;
+
 /// How generated code has a variable.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Name {
@@ -245,6 +248,9 @@ impl Lowering<'_> {
             return TokenStream::new();
         }
         let (rt, names) = (self.rt(span), releases.iter().map(|&variable| self.bound(variable)));
+        if releases.len() > MOST_SINGLE_RELEASES && !self.analysis.ownership.may_release_empty(step) {
+            return quote_spanned!(span=> #rt::discard((#(#names,)*)););
+        }
         quote_spanned!(span=> #(#names = #rt::Vacant::vacant(); #rt::discard(#names);)*)
     }
 

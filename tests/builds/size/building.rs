@@ -69,3 +69,18 @@ fn rustc_shows_the_limit_and_nothing_else() {
     let errors: Vec<&str> = errors.lines().filter(|line| line.contains("too_large.rs:")).collect();
     assert!(errors.len() == programs.len() && errors.iter().all(|line| line.contains("[limit]")), "{errors:#?}");
 }
+
+/// Were each closure to hold the futures of those that it calls, their size would double at each level.
+#[test]
+fn closures_that_each_call_two_earlier_ones_run() {
+    let levels = each(14, "let !a^ = !|n: u64| a@(n) + b@(n); let !b^ = !|n: u64| b@(n) + a@(n);");
+    let program = format!("let !a0 = !|n: u64| n; let !b0 = !|n: u64| n; {levels} a14(1)");
+    assert_eq!(crate_of("levels", &[program]).run(&[]), "16384 ");
+}
+
+#[test]
+fn many_streams_with_many_early_returns_run() {
+    let (streams, returns) = (each(90, "new s@: stream u8;"), each(100, "if n == @ { pause(elapsed()); return; }"));
+    let program = format!("let n = 100; {streams} spawn {{ {returns} {} }} get(s89)", each(90, "set(s@, @);"));
+    assert_eq!(crate_of("returns", &[program]).run(&[]), "89 ");
+}

@@ -62,8 +62,7 @@ fn wide_programs_are_accepted() {
         each(1000, "region r@: u8;") + &each(1000, "new x@ in r@;") + &each(999, "spawn set(x^, get(x@));"),
         each(1000, "new s@: stream u8;") + &each(999, "spawn for n in s@ { set(s^, n); }"),
         each(900, "new s@: stream u8;") + "for n in 0..2 { if n == 0 {" + &each(900, "set(s@, n);") + "} }",
-        each(1990, "fn f^() -> u8 { f@() }") + "fn f0() -> u8 { 0 } f1990()",
-        each(200, "region r@: u8;") + "fn f0() {}" + &each(200, "fn f^() { f@(); new x in r@; set(x, 1); }") + "f200()",
+        each(900, "region r@: u8;") + &each(900, "fn f@() { new x in r@; set(x, 1); }") + "f0()",
         "let f0 = || ();".to_owned() + &each(1990, "let f^ = || f@();") + "f1990()",
         each(1000, "let f@ = || ();") + "match 1 {" + &each(1000, "@ => f@(),") + "_ => () }",
         "actor A0() { fn f() {} }".to_owned() + &each(500, "actor A^(a: Actor<A@>) { fn f() { a.f(); } }"),
@@ -82,6 +81,8 @@ fn wider_ones_are_refused() {
     let programs = [
         each(20_000, "let v@ = 0;"),
         each(20_000, "fn f@() {}"),
+        each(1990, "fn f^() -> u8 { f@() }") + "fn f0() -> u8 { 0 } f1990()",
+        each(900, "region r@: u8;") + "fn f0() {}" + &each(900, "fn f^() { f@(); new x in r@; set(x, 1); }") + "f900()",
         "()".to_owned() + &" | ()".repeat(20_000),
         "1".to_owned() + &" + 1".repeat(20_000),
         "1".to_owned() + &".max(1)".repeat(20_000),

@@ -51,6 +51,8 @@ pub struct Ownership {
     pub holds: holds::Holds,
     /// The variables that hold, or may hold, a right.
     releasable: Set<VariableId>,
+    /// The steps that release a variable which may be empty already.
+    releases_empty: Set<StepId>,
     /// The named closures that are only ever called, and hold no right.
     only_called: Set<VariableId>,
     /// What is still to be used once each step is over. Of Rust data, only mutable variables are followed.
@@ -62,6 +64,11 @@ impl Ownership {
     /// Whether `variable` is dropped as soon as no use of it can be reached.
     pub fn is_releasable(&self, variable: VariableId) -> bool {
         self.releasable.contains(variable)
+    }
+
+    /// Whether a variable that `step` releases may have been moved or released before.
+    pub fn may_release_empty(&self, step: StepId) -> bool {
+        self.releases_empty.contains(step)
     }
 
     /// Whether `variable` names a closure that holds no right, and is only ever called by that name.
@@ -105,8 +112,9 @@ fn may_hold_right(ty: &Type) -> bool {
 /// Also gives each use and capture its mode, and each step its releases.
 pub(super) fn analyse(program: &mut Program, calls: &Calls, diagnostics: &mut Vec<Diagnostic>) -> Ownership {
     let nothing = || Table::filled(Set::default(), program.steps.len());
-    let (holds, releasable, only_called) = Default::default();
-    let mut ownership = Ownership { holds, releasable, only_called, live_after: nothing(), live_before: nothing() };
+    let (holds, releasable, releases_empty, only_called) = Default::default();
+    let mut ownership =
+        Ownership { holds, releasable, releases_empty, only_called, live_after: nothing(), live_before: nothing() };
     ownership.find_rights(program, calls);
     promotion::refuse_affine_variables(program, diagnostics);
     let mut reported = Set::default();
@@ -120,7 +128,7 @@ pub(super) fn analyse(program: &mut Program, calls: &Calls, diagnostics: &mut Ve
             }
         }
     }
-    diagnostics.extend(releases::place(program, &ownership, calls));
+    diagnostics.extend(releases::place(program, &mut ownership, calls));
     ownership.holds = holds::find(program, calls);
     ownership
 }

@@ -11,6 +11,7 @@ use crate::core::{
 };
 use crate::diagnostic::{Diagnostic, Limit};
 use crate::limits;
+use crate::set::Set;
 use aie_syntax::ids::Id;
 use aie_syntax::tokens::Range;
 
@@ -24,17 +25,19 @@ struct Unneeded {
     due: StepId,
     /// Whether a branch has left it over, so that it goes before any operation.
     is_urgent: bool,
+    /// Whether it is in its variable on every way here.
+    is_there: bool,
 }
 
 struct Releases<'a> {
     program: &'a Program,
     ownership: &'a Ownership,
     calls: &'a Calls,
-    placed: Vec<(StepId, VariableId)>,
+    placed: Vec<(StepId, Unneeded)>,
 }
 
 /// Fills in the releases of each step, unless there are too many.
-pub(super) fn place(program: &mut Program, ownership: &Ownership, calls: &Calls) -> Option<Diagnostic> {
+pub(super) fn place(program: &mut Program, ownership: &mut Ownership, calls: &Calls) -> Option<Diagnostic> {
     let mut releases = Releases { program, ownership, calls, placed: Vec::new() };
     for body in program.bodies.ids() {
         let entry = releases.unneeded_at_entry(body);
@@ -44,7 +47,12 @@ pub(super) fn place(program: &mut Program, ownership: &Ownership, calls: &Calls)
     if placed.len() > limits::RELEASES {
         return Some(Limit::Releases.at(Range::at(program.first_thread().range.start)));
     }
-    placed.into_iter().for_each(|(step, variable)| program.steps[step].releases.push(variable));
+    for (step, right) in placed {
+        program.steps[step].releases.push(right.variable);
+        if !right.is_there {
+            ownership.releases_empty.insert(step);
+        }
+    }
     None
 }
 
@@ -57,7 +65,13 @@ impl Releases<'_> {
         }
         held.retain(|&it| self.ownership.is_releasable(it) && !self.ownership.live_before[body.steps[0]].contains(it));
         held.into_iter()
-            .map(|variable| Unneeded { variable, since: body.start, due: body.start, is_urgent: false })
+            .map(|variable| Unneeded {
+                variable,
+                since: body.start,
+                due: body.start,
+                is_urgent: false,
+                is_there: false,
+            })
             .collect()
     }
 
@@ -133,11 +147,13 @@ impl Forward<Vec<Unneeded>> for Releases<'_> {
             }
         }
         let (going, staying): (Vec<Unneeded>, _) = rights.iter().partition(|&&right| self.goes_at(right, step));
-        self.placed.extend(going.into_iter().filter(|_| current.is_reachable).map(|right| (step, right.variable)));
+        self.placed.extend(going.into_iter().filter(|_| current.is_reachable).map(|right| (step, right)));
         let is_certain =
             matches!(current.operation, Operation::Await { is_certain: true, .. } | Operation::Item { .. });
         if is_certain || !current.operation.awaits() {
             *rights = staying;
+        } else {
+            rights.iter_mut().for_each(|right| right.is_there = false);
         }
     }
 
@@ -147,13 +163,22 @@ impl Forward<Vec<Unneeded>> for Releases<'_> {
         for variable in held.without(&self.ownership.live_before[to]).intersection(&self.ownership.releasable).members()
         {
             if !self.is_moved_at(variable, from) {
-                rights.push(Unneeded { variable, since: from, due: self.deadline(from), is_urgent: false });
+                // Another way from here uses it.
+                let is_there = self.ownership.is_live_after(variable, from);
+                rights.push(Unneeded { variable, since: from, due: self.deadline(from), is_urgent: false, is_there });
             }
         }
     }
 
     fn merge(&mut self, rights: &mut Vec<Unneeded>, others: Vec<Unneeded>) {
+        let there = |rights: &[Unneeded]| {
+            let mut there = Set::default();
+            rights.iter().filter(|right| right.is_there).for_each(|right| there.insert(right.variable));
+            there
+        };
+        let there = there(rights).intersection(&there(&others));
         rights.extend(others);
+        rights.iter_mut().for_each(|right| right.is_there = there.contains(right.variable));
         rights.sort_by_key(|right| (right.variable, !right.is_urgent, right.due));
         rights.dedup_by_key(|right| right.variable);
     }

@@ -120,6 +120,8 @@ pub(super) fn limit(problem: &Limit) -> Text {
             .help("name parts of the chain with `let`, or use a loop: `for` with `spawn` starts any number of threads"),
         Limit::Waits => text(format!("what starts here has more than {} reads, writes and calls", limits::WAITS))
             .help("move groups of them into `fn`s or other actors, or repeat them with `for` or `join for`"),
+        Limit::Calls => text(format!("this starts a chain of more than {} functions that call the next", limits::CALLS))
+            .help("call them one after the other, or make those that need nothing of the calculus Rust's own"),
         Limit::Releases => text(format!(
             "this program closes streams and ends in more than {} places",
             limits::RELEASES
