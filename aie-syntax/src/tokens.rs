@@ -260,6 +260,22 @@ impl Tokens {
         text
     }
 
+    /// The text of `range` as it is spaced in the source, if it stands there as a whole and on one line.
+    pub fn as_written(&self, range: Range) -> Option<String> {
+        let mut text = String::new();
+        for id in range.tokens() {
+            if self.spelling(id).is_empty()
+                || self.position(id).0 != self.position(range.start).0
+                || self.is_generated(id)
+            {
+                return None;
+            }
+            text.extend((id > range.start && !self.follows_closely(id)).then_some(' '));
+            text += self.spelling(id);
+        }
+        Some(text)
+    }
+
     /// The number of the token's syntax context. Stable Rust shows it only in `Debug`, as in `#4 bytes(10..11)`.
     pub(crate) fn context(&self, id: TokenId) -> Option<u32> {
         if let Some(origin) = self.origin(id) {

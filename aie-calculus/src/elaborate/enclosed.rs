@@ -16,6 +16,8 @@ use aie_syntax::tree::{Block, BlockKind, Expr, ExprKind, Namespace, Pattern, Pat
 pub(super) struct Enclosure {
     /// Whether this is a Rust closure or block, where special names are Rust's too, and loops are trusted to end.
     pub is_opaque: bool,
+    /// Whether its loops are checked all the same, for nothing marks it as Rust.
+    pub checks_loops: bool,
     /// Whether it is a closure or a future of its own, which its jumps and waits do not leave.
     pub is_detached: bool,
     pub is_in_macro: bool,
@@ -46,7 +48,7 @@ impl<'a> Elaborator<'a> {
         };
         let inner = outer.unwrap_or_default();
         let is_detached = inner.is_detached || matches!(form, RustForm::Closure { .. });
-        self.enclosure = Some(Enclosure { is_opaque: true, is_detached, ..inner });
+        self.enclosure = Some(Enclosure { is_opaque: true, checks_loops: false, is_detached, ..inner });
         self.rust_ranges.extend((!is_handed_over).then_some(range));
         if let ExprKind::Closure(closure) = &expr.kind {
             closure.parameters.iter().for_each(|parameter| self.pattern_macros(&parameter.pattern, &mut piece));
@@ -60,9 +62,9 @@ impl<'a> Elaborator<'a> {
     }
 
     /// `expr` as Rust that stands apart, so that no jump leaves it.
-    pub fn sealed_rust(&mut self, expr: &'a Expr) -> StepId {
+    pub fn sealed_rust(&mut self, expr: &'a Expr, checks_loops: bool) -> StepId {
         let (mut piece, outer) = (Piece::default(), self.enclosure);
-        self.enclosure = Some(Enclosure { is_opaque: true, is_detached: true, ..Enclosure::default() });
+        self.enclosure = Some(Enclosure { is_opaque: true, checks_loops, is_detached: true, ..Enclosure::default() });
         self.operand(expr, Access::Move, &mut piece);
         self.enclosure = outer;
         let step = self.finish_rust(piece, expr.range);
@@ -154,7 +156,7 @@ impl<'a> Elaborator<'a> {
             self.enclosed_scrutinee(scrutinee, &arms.iter().map(|arm| &arm.pattern).collect::<Vec<_>>(), piece);
             expr.children().into_iter().skip(1).for_each(|part| self.operand(part, Access::Move, piece));
         } else {
-            if !enclosure.is_opaque {
+            if !enclosure.is_opaque || enclosure.checks_loops {
                 self.refuse_endless(expr);
             }
             if let ExprKind::For { pattern, .. } = &expr.kind {

@@ -331,7 +331,7 @@ impl<'a> Elaborator<'a> {
     /// `p: A = e`, where `e` is Rust over the earlier parameters.
     fn default(&mut self, parameter: &Parameter, value: &'a tree::Expr) -> StepId {
         self.refuse_cfg(&parameter.attributes);
-        let (written, value) = (parameter.ty.as_ref().map(|ty| self.value_type(ty)), self.sealed_rust(value));
+        let (written, value) = (parameter.ty.as_ref().map(|ty| self.value_type(ty)), self.sealed_rust(value, true));
         self.detach(value);
         let ty = self.slot(written.as_ref().unwrap_or(&Type::Data(None)));
         self.check(value, ty);

@@ -190,7 +190,7 @@ impl<'a> Elaborator<'a> {
 
     /// The `e` of `#[decreases(e)]`, in which everything is Rust, and no jump may skip the check.
     pub fn measure(&mut self, expr: &'a Expr) -> StepId {
-        let value = self.sealed_rust(expr);
+        let value = self.sealed_rust(expr, false);
         self.detach(value);
         self.step(Operation::Measure(value), Slot::UNIT, expr.range)
     }

@@ -9,7 +9,7 @@ use super::enclosed::Enclosure;
 use super::rust::{Piece, is_plain_place};
 use super::table::Entry;
 use super::{Elaborator, Level, Meaning};
-use crate::core::{Access, Hoisted, MacroCall, Operation, Read, RustForm, ScopeKind, StepId};
+use crate::core::{Access, BodyKind, Hoisted, MacroCall, Operation, Read, RustForm, ScopeKind, StepId, VariableId};
 use crate::diagnostic::Syntax;
 use aie_syntax::ids::Ids;
 use aie_syntax::tokens::{Range, TokenId};
@@ -222,10 +222,10 @@ impl<'a> Elaborator<'a> {
         let mut piece = Piece::default();
         self.operand(value, if is_place { access } else { Access::Move }, &mut piece);
         // A value stays in its temporary, and so is dropped when Rust would. A unique borrow of it needs no `Sync`.
-        let access = match access {
-            _ if is_place => access,
-            _ if is_taken || access == Access::Move => Access::Move,
-            _ => Access::Place,
+        let access = match (is_place, is_taken || access == Access::Move) {
+            (true, _) => access,
+            (false, true) => Access::Move,
+            (false, false) => Access::Place,
         };
         let step = self.finish_rust(piece, value.range);
         self.hoisted.insert(value.range, step);
@@ -383,7 +383,7 @@ impl<'a> Elaborator<'a> {
                     && self.is_plain(self.variable_types[variable])
                     && self.program.bodies[self.home(variable)].item == self.program.bodies[self.frame.body].item
                     // It means the variable where the macro is defined, so no copy can be guarded against it.
-                    && let is_copy = self.program.variables[variable].is_mutable && self.home(variable) != self.frame.body
+                    && let is_copy = self.program.variables[variable].is_mutable && self.is_captured_by_closure(variable)
                     && let access = if is_copy && self.names.meaning(word).is_some() { Access::Change } else { Access::Place }
                     && let Some(step) = self.imply_use(variable, access, range)
                 {
@@ -392,6 +392,11 @@ impl<'a> Elaborator<'a> {
                 }
             }
         }
+    }
+
+    fn is_captured_by_closure(&self, variable: VariableId) -> bool {
+        let bodies = self.bodies_up_to(Some(self.home(variable)));
+        bodies.into_iter().any(|body| self.program.bodies[body].kind == BodyKind::Closure)
     }
 
     /// Whether the outermost form of `expr` is one that Rust lacks. Only with `or_waits` do those count that look like Rust.

@@ -247,7 +247,7 @@ impl<'a> Elaborator<'a> {
                 piece.operands.push(self.use_variable(variable, access, head.range.start));
             }
             (None, _)
-                if matches!(head.kind, ExprKind::Group(_))
+                if matches!(head.ungrouped().kind, ExprKind::Field(_) | ExprKind::Prefix(Prefix::Dereference, _))
                     && access == Access::Place
                     && is_borrowed(links, is_lent) =>
             {

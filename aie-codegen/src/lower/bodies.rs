@@ -64,7 +64,7 @@ impl Lowering<'_> {
     pub fn future_of(&mut self, id: BodyId, frame: Frame, prelude: TokenStream) -> TokenStream {
         let (frame, span) = (Frame { body: id, ..frame }, Span::mixed_site());
         if frame.exit == Exit::Return && self.is_sealed(id) {
-            let code = self.run(Frame { exit: Exit::Sealed, result: None, ..frame });
+            let code = self.run(Frame { exit: Exit::Sealed, ..frame });
             return quote_spanned!(span=> async move { #prelude #code }.await.0);
         }
         if frame.exit == Exit::GiveBack && self.is_known_to_return(id) {
@@ -79,7 +79,7 @@ impl Lowering<'_> {
     pub fn own_future(&mut self, frame: Frame, prelude: TokenStream) -> TokenStream {
         let span = Span::mixed_site();
         if self.is_sealed(frame.body) {
-            let code = self.run(Frame { exit: Exit::Sealed, result: None, ..frame });
+            let code = self.run(Frame { exit: Exit::Sealed, ..frame });
             return quote_spanned!(span=> async { #prelude #code }.await.0);
         }
         let frame = Frame { exit: Exit::Return, ..frame };
@@ -234,7 +234,10 @@ impl Lowering<'_> {
         match self.frame.exit {
             Exit::Return | Exit::Handler => value.clone(),
             Exit::Discard => quote_spanned!(span=> { #value; }),
-            Exit::Sealed => quote_spanned!(span=> #rt::NotReturnedByAMacro(#value)),
+            Exit::Sealed => {
+                let result = self.frame.result.iter();
+                quote_spanned!(span=> #rt::NotReturnedByAMacro #(::<#result>)* (#value))
+            }
             Exit::GiveBack => {
                 let rights = self.loans(self.frame.body).into_iter().map(|right| self.bound(right));
                 quote_spanned!(span=> #rt::NotReturnedByAMacro((#value, #(#rights),*)))

@@ -58,14 +58,18 @@ impl Lowering<'_> {
             return self.copy_with(range, &replacements);
         };
         let (value, text) = (self.copy_with(argument, &replacements), self.copy(argument));
+        // rustc spaces a procedural macro's tokens in its own way.
+        let text = self
+            .tokens
+            .as_written(argument)
+            .map_or_else(|| quote_spanned!(span=> ::core::stringify!(#text)), |it| it.to_token_stream());
         if call.asserted.is_some() {
-            let message =
-                quote_spanned!(span=> #value, "{}", ::core::concat!("assertion failed: ", ::core::stringify!(#text)));
+            let message = quote_spanned!(span=> #value, "{}", ::core::concat!("assertion failed: ", #text));
             replacements.insert(argument.start, (message, range.end - 1));
             return self.copy_with(range, &replacements);
         }
         let (rt, site) = (self.rt(span), self.site(range, ""));
-        quote_spanned!(span=> #rt::show(#value, ::core::stringify!(#text), #site))
+        quote_spanned!(span=> #rt::show(#value, #text, #site))
     }
 
     /// A format string finds a variable by its spelling, so a hidden one is lent to that name.

@@ -93,7 +93,12 @@ fn fault(case: &Case<'_>, index: usize, file: &File) -> Option<String> {
 }
 
 fn run(file: &File, index: usize) -> Result<(), String> {
-    let mut child = Command::new(file.program()).arg(index.to_string()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = Command::new(file.program())
+        .arg(index.to_string())
+        .stdout(Stdio::null())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     let start = Instant::now();
     while child.try_wait().unwrap().is_none() {
         if start.elapsed() > PATIENCE {

@@ -4,7 +4,7 @@ use super::Inference;
 use super::order::{Edge, Node, Order};
 use super::typed::Typed;
 use crate::check::Measures;
-use crate::core::{FunctionId, Program};
+use crate::core::{FunctionId, Origin, Program};
 use crate::diagnostic::{Reason, ReasonKind, Termination};
 use std::collections::HashSet;
 
@@ -24,6 +24,9 @@ impl Inference<'_> {
         let bodies = actors().map(|actor| actor.body).chain(handlers().map(|it| self.program.functions[it].body));
         let mut received: Vec<&Typed> =
             bodies.flat_map(|body| &self.program.bodies[body].parameters).map(|&bind| &self.values[bind]).collect();
+        // What a handler assigns to state does not pass through a parameter.
+        let state = self.program.variables.entries().filter(|(_, variable)| variable.origin == Origin::State);
+        received.extend(state.map(|(variable, _)| &self.variables[variable]));
         let mut has_stored_function = HashSet::new();
         while let Some(value) = received.pop() {
             for leaf in value.leaves() {
