@@ -9,3 +9,6 @@ pub struct NotReturnedByAMacroInAHandler;
 pub async fn until_drained(actor: impl Future<Output = NotReturnedByAMacroInAHandler>) {
     actor.await;
 }
+
+/// The arguments of a handler, on their way through the `fn` that its attribute macros have.
+pub struct Arguments<T>(pub T);

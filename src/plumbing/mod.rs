@@ -9,9 +9,10 @@ mod libraries;
 mod lives;
 mod measure;
 pub mod probes;
+pub mod shown;
 mod threads;
 
-pub use actors::{NotReturnedByAMacroInAHandler, until_drained};
+pub use actors::{Arguments, NotReturnedByAMacroInAHandler, until_drained};
 pub use border::{Agree, NotForRust, NotReturnedByAMacro, OnlyForAie, finish, hints, key, must_use, show, standard};
 pub use failure::{Fallible, FromError, attempt, causes};
 pub use function::{Function, LocalFunction, Opaque, direct, opaque};

@@ -1,6 +1,6 @@
 //! What actors have for protocols: defaults, private functions, handles in data, and measures.
 
-use crate::support::{assert_shows, error, value};
+use crate::support::{Log, assert_shows, error, value};
 use aie::{Error, aie};
 use std::collections::{BTreeMap, VecDeque};
 use std::time::Duration;
@@ -69,9 +69,9 @@ fn a_private_function_runs_at_once_on_the_same_state() {
                     (entries.clone(), format!("{text}{}", length()))
                 }
                 #[private]
-                fn is_empty() -> bool { length() == 0 }
+                fn is_empty() -> bool { 'test: { if length() == 0 { break 'test true; } false } }
                 #[private]
-                fn length() -> usize { entries.len() }
+                fn length() -> usize { 'test: { if entries.is_empty() { break 'test 0; } entries.len() } }
                 #[private]
                 fn append(word: &str) { text = text + word; }
                 #[private]
@@ -374,4 +374,78 @@ fn a_thread_gets_its_own_clone_of_a_handle_in_a_collection() {
         }
     };
     assert_eq!(value(program), [vec![0, 2, 10, 31], vec![1, 3, 10, 20, 21, 30]]);
+}
+
+#[test]
+fn a_restart_evaluates_the_defaults_again_and_scopes_carry_the_bound() {
+    let program = || {
+        aie! {
+            actor Flaky(base: u32, count: u32 = base * 2) {
+                fn add(n: u32) -> u32 { check(n); count += n; count }
+                #[decreases(n)]
+                fn spin(n: u32) { let _ = try { within(Duration::from_secs(1), { this.spin(n); }) }; }
+                #[private]
+                fn check(n: u32) { if n == 0 { Err("zero")?; } }
+            }
+            #[restart(2)]
+            new flaky = Flaky(5);
+            let all: Vec<Actor<Flaky>> = vec![flaky];
+            let before = (all[0].add(1), try { flaky.add(0) }.is_err(), all[0].add(2));
+            #[background]
+            spawn all[0].spin(1);
+            pause(Duration::ZERO);
+            (before, all[0].add(3))
+        }
+    };
+    assert_eq!(value(|| program().fast_forward()), ((11, true, 12), 13));
+}
+
+#[test]
+fn a_trace_shows_messages_and_replies_by_debug_where_there_is_one() {
+    struct Secret;
+    let trace = aie::Trace::new();
+    let program = aie! {
+        actor Store<T: Send + 'static>(kept: Vec<T> = Vec::new()) {
+            #[decreases(copies)]
+            fn put(r#type: &str, item: T, secret: Secret, copies: u8) {
+                if copies > 0 { this.put(r#type, item, secret, copies - 1); } else { kept.push(item); }
+            }
+            fn count() -> Option<usize> { Some(kept.len()) }
+            fn reveal() -> Secret { Secret }
+        }
+        new store = Store();
+        new notes: mailbox (u8, char);
+        store.put("a\"b", 5, Secret, 1);
+        store.reveal();
+        set(notes, (1, 'x'));
+        store.count()
+    };
+    assert_eq!(program.trace(&trace).run().unwrap(), Some(1));
+    let text = trace.to_string();
+    for part in [r#"put("a\"b", _, _, 1)"#, r#"put("a\"b", _, _, 0)"#, "reveal()", "count()", "Some(1)", "(1, 'x')"] {
+        assert!(text.contains(part), "{part} is not in:\n{text}");
+    }
+}
+
+#[test]
+fn a_program_that_is_not_traced_formats_nothing() {
+    struct Touchy(Log);
+    impl std::fmt::Debug for Touchy {
+        fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+            self.0.push("shown");
+            formatter.write_str("Touchy")
+        }
+    }
+    let program = |log: Log| {
+        aie! {
+            actor Echo { fn echo(value: Touchy) -> Touchy { value } }
+            new echo = Echo();
+            echo.echo(Touchy(log));
+        }
+    };
+    let log = Log::default();
+    program(log.clone()).run().unwrap();
+    assert_eq!(log.entries().len(), 0);
+    program(log.clone()).trace(&aie::Trace::new()).run().unwrap();
+    assert_eq!(log.entries().len(), 2);
 }

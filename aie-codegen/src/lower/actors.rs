@@ -3,17 +3,12 @@
 use super::handlers::{requests, variant};
 use super::types::Lifetimes;
 use super::{Lowering, cloned, local, numbered};
-use aie_calculus::core::{Actor, ActorId, ActorOptions, ActorType, Function, Operation, PatternKind, Step, StepId};
+use aie_calculus::core::{Actor, ActorId, ActorOptions, ActorType, Function, PatternKind, StepId};
 use aie_syntax::ids::Id;
 use aie_syntax::tokens::Range;
 use aie_syntax::tree::{ActorName, Generic};
 use proc_macro2::{Ident, Span, TokenStream};
 use quote::{format_ident, quote_spanned};
-use std::collections::HashSet;
-
-/// What `std` gives every handle. A hint of such a name would make Rust's own call ambiguous.
-const METHODS_OF_HANDLES: [&str; 10] =
-    ["borrow", "borrow_mut", "clone", "clone_from", "clone_into", "fmt", "into", "to_owned", "try_into", "type_id"];
 
 /// The pieces that most of an actor's items repeat.
 struct Names {
@@ -75,8 +70,7 @@ impl Lowering<'_> {
         let span = &names.span;
         let served = self.program.only_declares.then(|| self.served(id, &names));
         let (messages, start) = (self.messages(declared, &names), self.start_function(id, &names));
-        let hints = self.hints(declared, &names);
-        quote_spanned!(*span=> #messages #start #served #hints)
+        quote_spanned!(*span=> #messages #start #served)
     }
 
     /// A message outlives its sender, so what its types leave out is `'static`.
@@ -109,7 +103,7 @@ impl Lowering<'_> {
             let result = result.into_iter();
             variants.push(quote_spanned!(*span=> #variant(#(#types,)* #bound_type #(#rt::Promise<#result>)*),));
             methods.push(if self.is_sketch {
-                let (attributes, values) = (self.function_attributes(function), self.parameter_names(function, *span));
+                let (attributes, values) = (self.method_attributes(function), self.parameter_names(function, *span));
                 quote_spanned!(*span=> #attributes #visibility fn #name(self, #(#values: #types),*) -> #output { loop {} })
             } else {
                 quote_spanned!(*span=>
@@ -117,6 +111,7 @@ impl Lowering<'_> {
                 )
             });
         }
+        let show = self.show_function(declared, message, *span);
         let own = (!self.is_sketch).then(|| {
             quote_spanned!(*span=>
                 fn __own(self) -> Self { self }
@@ -131,6 +126,7 @@ impl Lowering<'_> {
                 type Message = #message #arguments;
                 type Requests = #requests #arguments;
                 const REQUESTS: Self::Requests = #requests(::core::marker::PhantomData, #rt::Bound::NONE);
+                #show
             }
         )
     }
@@ -215,48 +211,6 @@ impl Lowering<'_> {
         code
     }
 
-    /// A handler's name as a method of handles, if Rust text seems to call it. rustc's error then shows the way out.
-    fn hints(&self, declared: &Actor, names: &Names) -> TokenStream {
-        let (Names { span, rt, .. }, tokens) = (names, self.tokens);
-        let (mut hints, rust_methods) = (TokenStream::new(), self.rust_methods());
-        for function in declared.handlers.iter().map(|&handler| &self.program.functions[handler]) {
-            let (actor, handler) = (tokens.name(declared.header.name), tokens.spelling(function.header.name));
-            if self.is_sketch || !rust_methods.contains(handler) || METHODS_OF_HANDLES.contains(&handler) {
-                continue;
-            }
-            let Names { generics, arguments, predicates, actor: ty, .. } = names;
-            let [seen, hint] =
-                ["Seen", "Hint"].map(|kind| format_ident!("__Aie{kind}{}", function.header.name.index(), span = *span));
-            let message = format!(
-                "[type] `{handler}` is a handler of `{actor}`, and the checker cannot see that this is a handle"
-            );
-            let help = format!(
-                "write `{actor}::{handler}(handle, …)`, with the handle or a reference to it; in a Rust closure or block, no message can be sent"
-            );
-            let (mut name, parameters) = (
-                tokens[function.header.name].tree.clone(),
-                function.parameters.iter().map(|_| quote_spanned!(*span=> _: impl ::core::marker::Sized)),
-            );
-            name.set_span(*span);
-            hints.extend(quote_spanned!(*span=>
-                #[diagnostic::on_unimplemented(message = #message, label = "this is read as a method of Rust's", note = #help)]
-                trait #seen { type Reply; }
-                trait #hint { fn #name(&self, #(#parameters),*) -> <Self as #seen>::Reply where Self: #seen { ::core::unreachable!() } }
-                impl #generics #hint for #rt::Actor<#ty #arguments> #predicates {}
-            ));
-        }
-        hints
-    }
-
-    /// The names of the methods that the program calls, but for its messages.
-    fn rust_methods(&self) -> HashSet<&str> {
-        let name = |step: &Step| if let Operation::Send(send) = &step.operation { Some(send.name) } else { None };
-        let (tokens, sent) = (self.tokens, self.program.steps.iter().filter_map(name).collect::<HashSet<_>>());
-        let called =
-            tokens.all().tokens().filter(|&it| tokens.spelling(it - 1) == "." && tokens.spelling(it + 1) == "(");
-        called.filter(|name| !sent.contains(name)).map(|name| tokens.spelling(name)).collect()
-    }
-
     /// What `aie::Handle` needs: a method for each handler, for Rust to call.
     fn served(&self, id: ActorId, names: &Names) -> TokenStream {
         let declared = &self.program.actors[id];
@@ -265,7 +219,7 @@ impl Lowering<'_> {
         let bounds = self.thread_bounds(declared, *span);
         let methods = declared.handlers.iter().map(|&handler| {
             let function = &self.program.functions[handler];
-            let (attributes, name) = (self.function_attributes(function), self.copy(Range::at(function.header.name)));
+            let (attributes, name) = (self.method_attributes(function), self.copy(Range::at(function.header.name)));
             let (types, result) = self.message_types(function, *span);
             let (values, result) = (self.parameter_names(function, *span), result.unwrap_or_else(|| quote_spanned!(*span=> ())));
             let undocumented = function.docs.is_empty().then(|| quote_spanned!(*span=> #[doc = "Sends this message to the actor."]));

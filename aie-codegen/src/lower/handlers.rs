@@ -35,8 +35,9 @@ impl Lowering<'_> {
         let (variant, values) = (variant(index, span), numbered("argument", function.parameters.len(), span));
         let bound = self.takes_bound(id).then(|| quote_spanned!(span=> __aie_carried,));
         let reply = function.result.as_ref().map(|_| quote_spanned!(span=> __aie_reply));
-        let answer = reply.as_ref().map(|reply| quote_spanned!(span=> #reply.__set(__aie_value, #site).await;));
-        let (lints, code) = (self.copy_all(&function.attributes), self.member_statement(id, &values));
+        let record = self.record_reply(&site, span);
+        let answer = reply.as_ref().map(|reply| quote_spanned!(span=> #record #reply.__set(__aie_value, #site).await;));
+        let (lints, code) = (self.lints(function), self.member_statement(id, &values));
         quote_spanned!(span=> #lints ::core::option::Option::Some(#message::#variant(#(#values,)* #bound #reply)) => {
             __aie_inbox.handling(#site);
             #code
@@ -64,10 +65,16 @@ impl Lowering<'_> {
         let state = self.state_in(body);
         // A hidden `return` must leave a private function, whatever future its caller has.
         let is_needed = function.private.is_some() || self.is_known_to_return(body);
-        if self.may_hide_return(body) && (is_needed || !state.iter().any(|&it| self.may_move_out(body, it))) {
-            // A unique borrow of the state is `Send` even if the state is not `Sync`.
-            let state = state.into_iter().map(|variable| self.bound(variable));
-            let future = self.own_future(frame, quote_spanned!(span=> #(let _ = &mut #state;)* #parameters));
+        let catches_return =
+            self.may_hide_return(body) && (is_needed || !state.iter().any(|&it| self.may_move_out(body, it)));
+        // A unique borrow of the state is `Send` even if the state is not `Sync`.
+        let state = state.into_iter().map(|variable| self.bound(variable));
+        let prelude = quote_spanned!(span=> #(let _ = &mut #state;)* #parameters);
+        if self.has_attribute_macros(function) {
+            let value = self.under_attribute_macros(id, values, frame, prelude);
+            return quote_spanned!(span=> { #this #value });
+        } else if catches_return {
+            let future = self.own_future(frame, prelude);
             return quote_spanned!(span=> { #this #future });
         }
         let code = self.run(frame);

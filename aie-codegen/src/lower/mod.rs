@@ -5,6 +5,7 @@
 //! rustc's errors point there. Blocks and `if let` keep the user's spans, which carry the rules of the user's edition.
 
 mod actors;
+mod attribute_macros;
 mod bodies;
 mod checkpoints;
 mod closures;
@@ -13,6 +14,7 @@ mod copy;
 mod foreign;
 mod functions;
 mod handlers;
+mod hints;
 mod holds;
 mod loops;
 mod macros;
@@ -25,6 +27,7 @@ mod statements;
 mod steps;
 mod stores;
 mod threads;
+mod traces;
 mod types;
 mod variables;
 mod warnings;
@@ -116,7 +119,8 @@ impl Lowering<'_> {
         let rt = self.rt(Span::mixed_site());
         let has_hints = !self.is_sketch && !self.program.bare_types.is_empty();
         let hints = has_hints.then(|| quote_spanned!(Span::mixed_site()=> use #rt::hints::Channel as _;));
-        quote!(#hints)
+        let handlers = self.handler_hints();
+        quote!(#hints #handlers)
     }
 
     /// `value` as Rust sees it, if that differs: there, functions and addresses are opaque.

@@ -4,6 +4,7 @@ use super::{Lowering, numbered};
 use aie_calculus::Checked;
 use aie_calculus::core::{Actor, FunctionId, StepId, VariableId};
 use aie_syntax::ids::Id;
+use aie_syntax::tokens::{Range, TokenId};
 use proc_macro2::{Group, Span, TokenStream, TokenTree};
 use quote::{format_ident, quote_spanned};
 use std::collections::HashSet;
@@ -30,8 +31,8 @@ impl Lowering<'_> {
         for &id in &actor.private {
             let (function, span) = (&program.functions[id], self.at(program.functions[id].range.start));
             let values = numbered("argument", function.parameters.len(), span);
-            let (attributes, code) = (self.copy_all(&function.attributes), self.member_statement(id, &values));
-            let code = relabelled(code, id);
+            let (attributes, code) = (self.lints(function), self.member_statement(id, &values));
+            let code = relabelled(code, id, &self.labels(actor, function.range));
             let bound = self.takes_bound(id).then(|| quote_spanned!(span=> __aie_carried,));
             let arm = quote_spanned!(span=> #attributes (#bound #(#values,)*) => { #code __aie_value });
             if !called.contains(&id) {
@@ -45,6 +46,18 @@ impl Lowering<'_> {
             self.private_code.insert(id, arm);
         }
         unused
+    }
+
+    /// The user's labels in `code`, but for any that is spelt like a lifetime of `actor`.
+    fn labels(&self, actor: &Actor, code: Range) -> HashSet<&str> {
+        let spelling = |token| self.tokens.spelling(token);
+        let is_label = |&it: &TokenId| {
+            (spelling(it - 1), spelling(it + 1)) == ("'", ":")
+                && ["for", "while", "loop", "join", "{"].contains(&spelling(it + 2))
+        };
+        let is_lifetime =
+            |name: &str| actor.header.generics.iter().any(|generic| spelling(generic.name.end - 1) == name);
+        code.tokens().filter(is_label).map(spelling).filter(|name| !is_lifetime(name)).collect()
     }
 
     fn parameter_tuple(&self, function: FunctionId, span: Span) -> TokenStream {
@@ -65,18 +78,19 @@ impl Lowering<'_> {
     }
 }
 
-/// `code`, with generated labels that differ from those around a call of `function`. rustc warns of one that is shadowed.
-fn relabelled(code: TokenStream, function: FunctionId) -> TokenStream {
+/// `code`, with labels that differ from those around a call of `function`. rustc warns of one that is shadowed.
+fn relabelled(code: TokenStream, function: FunctionId, labels: &HashSet<&str>) -> TokenStream {
+    let is_own = |name: String| name.starts_with("__aie_") || labels.contains(name.as_str());
     let mut is_label = false;
     let relabel = |tree: TokenTree| {
         let follows_quote =
             std::mem::replace(&mut is_label, matches!(&tree, TokenTree::Punct(it) if it.as_char() == '\''));
         match tree {
-            TokenTree::Ident(name) if follows_quote && name.to_string().starts_with("__aie_") => {
+            TokenTree::Ident(name) if follows_quote && is_own(name.to_string()) => {
                 format_ident!("{name}_{}", function.index(), span = name.span()).into()
             }
             TokenTree::Group(group) => {
-                let mut inner = Group::new(group.delimiter(), relabelled(group.stream(), function));
+                let mut inner = Group::new(group.delimiter(), relabelled(group.stream(), function, labels));
                 inner.set_span(group.span());
                 inner.into()
             }

@@ -47,8 +47,9 @@ impl Lowering<'_> {
         let (rt, content) = (self.rt(span), self.ty(&channel.content, self.at(channel.content_range.start)));
         let site = self.site(Range::at(channel.name), self.tokens.spelling(channel.name));
         let rights = if channel.is_mailbox {
-            let delivery = self.delivery(channel.allows_races, capacity, false, span);
-            quote_spanned!(span=> #rt::mailbox_with::<#content>(#delivery, #site, |_| ::core::convert::From::from("_")))
+            let (delivery, show) =
+                (self.delivery(channel.allows_races, capacity, false, span), self.show_closure(span));
+            quote_spanned!(span=> #rt::mailbox_with::<#content>(#delivery, #site, #show))
         } else {
             let capacity =
                 capacity.map_or_else(|| quote_spanned!(span=> #DEFAULT_CAPACITY), |capacity| self.code(capacity));

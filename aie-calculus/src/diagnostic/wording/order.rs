@@ -44,6 +44,10 @@ impl Writer<'_> {
                 "this loop can feed the stream that it drains, and so may never end".to_owned(),
                 "bound one loop on the cycle: `for _ in 0..n { … get(s) … }`",
             ),
+            Some(ReasonKind::Handles) if has(ReasonKind::HandlesWithBound) => (
+                format!("handler {} can cause a message to itself that no measure bounds", self.this()),
+                "each cycle needs a `#[decreases]`, and its messages must be sent by handlers and `fn`s, not by a function that an actor was given",
+            ),
             Some(ReasonKind::Handles) => (
                 format!("handler {} can cause a message to itself, and so may never end", self.this()),
                 "put `#[decreases(e)]` before a handler on the cycle, with an unsigned `e` that falls each time round",
