@@ -1,11 +1,10 @@
 //! A loop that only starts threads has no wait at which other tasks could run, so it gets one.
 //!
-//! Whatever a thread has at a wait must be `Send`. So a loop goes without, if that would ask more of the user's Rust.
+//! Whatever a thread has at a wait must be `Send`, and a guard that it has keeps other threads out. So a loop goes
+//! without, if the wait would keep something that no other wait does.
 
 use super::Lowering;
-use aie_calculus::core::{
-    Loop, LoopKind, Operation, Origin, ScopeId, ScopeKind, SourceKind, StepId, Type, Variable, VariableId,
-};
+use aie_calculus::core::{Loop, LoopKind, Operation, Origin, ScopeId, ScopeKind, SourceKind, StepId, Type, Variable};
 
 impl Lowering<'_> {
     pub fn needs_checkpoint(&self, repetition: &Loop) -> bool {
@@ -18,12 +17,7 @@ impl Lowering<'_> {
         // All that is outside a `join for` is there when it waits for its threads.
         let is_joined = own().filter_map(Operation::inner_body).any(|thread| program.is_item(thread));
         let mut around = program.enclosing(repetition.turns).take_while(|&it| program.scopes[it].body == turns.body);
-        self.is_local()
-            || if is_joined {
-                self.keeps_only_send(repetition)
-            } else {
-                around.all(|it| self.adds_nothing(it, turns.end))
-            }
+        if is_joined { self.keeps_only_send(repetition) } else { around.all(|it| self.adds_nothing(it, turns.end)) }
     }
 
     /// The steps of `scope` that its own body takes.
@@ -36,14 +30,15 @@ impl Lowering<'_> {
     fn adds_nothing(&self, scope: ScopeId, id: StepId) -> bool {
         let (program, declared) = (self.program, &self.program.scopes[scope]);
         let is_loop = |scope: ScopeId| matches!(program.scopes[scope].kind, ScopeKind::Loop(_));
-        let is_sendable = |variable: VariableId| {
-            let Variable { scope: home, ty, .. } = &program.variables[variable];
-            *home != scope
-                || ty.end_kind().is_some()
+        let is_sendable = |Variable { ty, .. }: &Variable| {
+            ty.end_kind().is_some()
                 || matches!(ty, Type::Data(Some(text)) if self.tokens.is_literal(text.start))
                 || !ty.has(&|part| matches!(part, Type::Data(_)))
         };
-        if self.own_steps(scope).any(|step| step > id && program.steps[step].operation.waits() == Some(true)) {
+        let steps = &program.bodies[declared.body].steps;
+        let later = &steps[steps.partition_point(|&step| step <= id)
+            ..steps.partition_point(|&step| step <= id || step < declared.end)];
+        if later.iter().any(|&step| program.steps[step].operation.waits() == Some(true)) {
             return true;
         }
         match declared.kind {
@@ -51,10 +46,7 @@ impl Lowering<'_> {
             ScopeKind::Loop(_) => {
                 matches!(&program.steps[declared.end].operation, Operation::Loop(it) if self.keeps_only_send(it))
             }
-            ScopeKind::Plain => {
-                let earlier = self.own_steps(scope).take_while(|&step| step < id);
-                earlier.flat_map(|step| program.steps[step].operation.filled(program)).all(is_sendable)
-            }
+            ScopeKind::Plain => program.variables.iter().filter(|it| it.scope == scope).all(is_sendable),
             // The scrutinee of another branch may have left a temporary.
             ScopeKind::Branch => declared.parent.is_some_and(is_loop),
             ScopeKind::Retries(_) | ScopeKind::Promotion(_) | ScopeKind::Unordered => false,

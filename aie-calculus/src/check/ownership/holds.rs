@@ -13,6 +13,9 @@ use aie_syntax::ids::{Id, Table};
 use aie_syntax::tree::EndKind;
 use std::collections::{BTreeMap, HashMap, HashSet};
 
+/// A right that stays for more steps than this is held, wait or no wait. That costs only a little time.
+const LONGEST_SEARCH: usize = 200;
+
 /// Where the runtime is told of holders.
 #[derive(Default)]
 pub struct Holds {
@@ -114,7 +117,9 @@ impl Finder<'_> {
             if access == Access::Subject || !self.followed.contains(variable) {
                 continue;
             }
-            match self.statement_with(variable, id).filter(|_| access != Access::Change) {
+            let is_known = |end: &StepId| self.holds.with_rust.get(end).is_some_and(|it| it.contains_key(&variable));
+            let end = self.statement_of(id).filter(|end| is_known(end) || self.is_steady(variable, *end));
+            match end.filter(|&end| access != Access::Change && self.program.body_of(end) == self.program.body_of(id)) {
                 Some(end) => {
                     *self.holds.with_rust.entry(end).or_default().entry(variable).or_insert(true) &=
                         access == Access::Read
@@ -133,11 +138,9 @@ impl Finder<'_> {
         })
     }
 
-    /// The same, if `variable` is sure to have a value as that starts, and nothing in it holds the right again.
-    fn statement_with(&self, variable: VariableId, step: StepId) -> Option<StepId> {
-        let (program, end) = (self.program, self.statement_of(step)?);
-        let (scope, statement) =
-            (&program.scopes[program.steps[end].scope], program.steps[end].operation.as_statement()?);
+    /// Whether `variable` is sure to have a value as the statement `end` starts, and nothing in that holds it again.
+    fn is_steady(&self, variable: VariableId, end: StepId) -> bool {
+        let (program, last) = (self.program, &self.program.steps[end]);
         let holds_again = |step: StepId| {
             let operation = &program.steps[step].operation;
             let mut captures = operation.inner_body().into_iter().flat_map(|body| &program.bodies[body].captures);
@@ -146,8 +149,8 @@ impl Finder<'_> {
                 || captures.any(|it| it.variable == variable && it.mode == Mode::Loan)
                 || (is_read && self.statement_of(step) != Some(end))
         };
-        (scope.body == program.body_of(step) && !statement.is_conditional && !scope.steps().any(holds_again))
-            .then_some(end)
+        last.operation.as_statement().is_some_and(|statement| !statement.is_conditional)
+            && !program.scopes[last.scope].steps().any(holds_again)
     }
 
     /// A pattern's variables are declared as its branch starts. By then, a later test may have taken one.
@@ -273,7 +276,7 @@ impl Finder<'_> {
             if has_left || !scope.contains(step) || !seen.insert(step) {
                 continue;
             }
-            if self.may_wait(step) {
+            if self.may_wait(step) || seen.len() > LONGEST_SEARCH {
                 return true;
             }
             rest.extend(program.steps[step].next.iter().map(|edge| edge.to));
