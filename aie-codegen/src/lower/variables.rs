@@ -5,7 +5,7 @@
 
 use super::{Lowering, cloned, local};
 use aie_calculus::Checked;
-use aie_calculus::core::{Access, BodyId, Count, Mode, Origin, Pattern, StepId, Type, Use, VariableId};
+use aie_calculus::core::{Access, BodyId, Mode, Origin, Pattern, StepId, Use, VariableId};
 use aie_syntax::ids::{Id, Table};
 use aie_syntax::tokens::{Range, TokenId};
 use aie_syntax::tree::Binder;
@@ -212,32 +212,6 @@ impl Lowering<'_> {
         });
         let (rt, leaving) = (self.rt(span), leaving.map(|variable| self.bound(variable)));
         quote_spanned!(span=> #(#rt::Right::let_go(&#leaving);)* #clones #(let __aie_scope = #scope;)*)
-    }
-
-    /// An address with many writes has no one right to write.
-    fn can_have_holder(&self, variable: VariableId) -> bool {
-        !self.is_sketch
-            && !matches!(self.program.variables[variable].ty, Type::Address(region, _) if self.analysis.usages[region].writes == Count::Many)
-    }
-
-    fn lets_go(&self, step: StepId, variable: VariableId) -> bool {
-        self.analysis.ownership.holds.lets_go(self.program, step, variable) && self.can_have_holder(variable)
-    }
-
-    fn hold(&self, variable: VariableId) -> Option<TokenStream> {
-        let (rt, name) = (self.rt(Span::mixed_site()), self.bound(variable));
-        self.can_have_holder(variable).then(|| quote_spanned!(Span::mixed_site()=> #rt::Right::hold(&#name);))
-    }
-
-    /// Makes this thread the holder of the right in `variable`, which has just been declared, if that matters.
-    pub fn first_hold(&self, variable: VariableId) -> Option<TokenStream> {
-        self.analysis.ownership.holds.is_held_at_once(self.program, variable).then(|| self.hold(variable))?
-    }
-
-    /// The same for `variables` that have just been captured, assigned or given back.
-    pub fn holds(&self, variables: &[VariableId]) -> TokenStream {
-        let is_held = |&&it: &&VariableId| self.analysis.ownership.holds.is_held(self.program, self.frame.body, it);
-        variables.iter().filter(is_held).filter_map(|&variable| self.hold(variable)).collect()
     }
 
     /// Assigning drops a right if it is still there, and does nothing if it has been moved.
