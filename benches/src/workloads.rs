@@ -3,8 +3,8 @@
 use crate::measure::Run;
 use crate::peers::channels::{self, Tokio};
 use crate::peers::{CLIENTS, RING, tasks};
-use crate::{programs, savina};
 use crate::work::{JOB, compute};
+use crate::{programs, savina};
 
 pub struct Workload {
     /// Names it on the command line.
@@ -25,8 +25,8 @@ pub struct Workload {
 /// How another library runs a workload.
 #[cfg_attr(not(feature = "peers"), expect(dead_code))]
 pub enum Peer {
-    OnTokio(fn(u64) -> Run),
-    OnItsOwn(fn(u64) -> u64),
+    OnTokio(Box<dyn Fn(u64) -> Run>),
+    OnItsOwn(Box<dyn Fn(u64) -> u64>),
 }
 
 fn sized(key: &'static str, title: &'static str, size: u64, targets: [f64; 2]) -> Workload {
@@ -130,22 +130,30 @@ pub fn peers(_: &Workload) -> Vec<(&'static str, Peer)> {
 #[cfg(feature = "peers")]
 pub fn peers(workload: &Workload) -> Vec<(&'static str, Peer)> {
     use crate::peers::channels::{Flume, Kanal};
-    use crate::peers::{actix, kameo, ractor, rayon};
+    use crate::peers::{actix, chili, kameo, ractor, rayon};
+    use crate::savina::library::{Library, on};
+
+    fn on_tokio(run: impl Fn(u64) -> Run + 'static) -> Peer {
+        Peer::OnTokio(Box::new(run))
+    }
+    fn on_its_own(run: impl Fn(u64) -> u64 + 'static) -> Peer {
+        Peer::OnItsOwn(Box::new(run))
+    }
 
     macro_rules! on_channels {
         ($run:ident $(, $constant:literal)?) => {
             vec![
-                ("kanal", Peer::OnTokio(|n| Box::pin(channels::$run::<Kanal $(, $constant)?>(n)))),
-                ("flume", Peer::OnTokio(|n| Box::pin(channels::$run::<Flume $(, $constant)?>(n)))),
+                ("kanal", on_tokio(|n| Box::pin(channels::$run::<Kanal $(, $constant)?>(n)))),
+                ("flume", on_tokio(|n| Box::pin(channels::$run::<Flume $(, $constant)?>(n)))),
             ]
         };
     }
     macro_rules! on_channels_and_actors {
         ($run:ident) => {{
             let actors = [
-                ("actix", Peer::OnItsOwn(actix::$run)),
-                ("ractor", Peer::OnTokio(|n| Box::pin(ractor::$run(n)))),
-                ("kameo", Peer::OnTokio(|n| Box::pin(kameo::$run(n)))),
+                ("actix", on_its_own(actix::$run)),
+                ("ractor", on_tokio(|n| Box::pin(ractor::$run(n)))),
+                ("kameo", on_tokio(|n| Box::pin(kameo::$run(n)))),
             ];
             on_channels!($run).into_iter().chain(actors).collect()
         }};
@@ -157,8 +165,13 @@ pub fn peers(workload: &Workload) -> Vec<(&'static str, Peer)> {
         "ring" => on_channels!(ring),
         "post" => on_channels_and_actors!(post),
         "call" => on_channels_and_actors!(call),
-        "fib" => vec![("rayon", Peer::OnItsOwn(rayon::fib))],
-        "jobs" | "two-jobs" => vec![("rayon", Peer::OnItsOwn(rayon::jobs))],
+        "fib" => vec![("rayon", on_its_own(rayon::fib)), ("chili", on_its_own(chili::fib))],
+        "jobs" | "two-jobs" => vec![("rayon", on_its_own(rayon::jobs))],
+        _ if workload.title.starts_with("Savina") => {
+            let run = workload.tokio;
+            let on_actix = move |n| ::actix::System::new().block_on(on(Library::Actix, run(n)));
+            vec![("actix", on_its_own(on_actix)), ("kameo", on_tokio(move |n| Box::pin(on(Library::Kameo, run(n)))))]
+        }
         _ => Vec::new(),
     }
 }

@@ -3,6 +3,7 @@
 use actix::prelude::*;
 
 use super::CLIENTS;
+use crate::savina::library;
 
 struct Counter(u64);
 
@@ -44,4 +45,31 @@ pub fn call(calls: u64) -> u64 {
         }
         total
     })
+}
+
+struct Runner<M>(library::Handler<M>);
+struct Letter<M>(M);
+
+impl<M> Message for Letter<M> {
+    type Result = ();
+}
+
+impl<M: 'static> Actor for Runner<M> {
+    type Context = Context<Self>;
+}
+
+impl<M: 'static> Handler<Letter<M>> for Runner<M> {
+    type Result = ();
+
+    fn handle(&mut self, Letter(message): Letter<M>, context: &mut Context<Self>) {
+        if let Some(rest) = (self.0)(message) {
+            context.wait(actix::fut::wrap_future(rest));
+        }
+    }
+}
+
+/// Starts an actor, and gives the way to post to it.
+pub fn start<M: Send + 'static>(handler: library::Handler<M>) -> impl Fn(M) + Send + Sync {
+    let actor = Runner(handler).start();
+    move |message| actor.do_send(Letter(message))
 }

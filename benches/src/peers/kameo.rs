@@ -3,6 +3,7 @@
 use kameo::prelude::*;
 
 use super::{CLIENTS, MAILBOX};
+use crate::savina::library::Handler;
 
 #[derive(Actor)]
 struct Counter(u64);
@@ -43,4 +44,31 @@ pub async fn call(calls: u64) -> u64 {
         total = counter.ask(Add(amount)).await.unwrap();
     }
     total
+}
+
+struct Runner<M>(Handler<M>);
+
+impl<M: Send + 'static> Actor for Runner<M> {
+    type Args = Self;
+    type Error = kameo::error::Infallible;
+
+    async fn on_start(runner: Self, _: ActorRef<Self>) -> Result<Self, Self::Error> {
+        Ok(runner)
+    }
+}
+
+impl<M: Send + 'static> Message<M> for Runner<M> {
+    type Reply = ();
+
+    async fn handle(&mut self, message: M, _: &mut Context<Self, ()>) {
+        if let Some(rest) = (self.0)(message) {
+            rest.await;
+        }
+    }
+}
+
+/// Starts an actor, and gives the way to post to it.
+pub fn start<M: Send + 'static>(handler: Handler<M>) -> impl Fn(M) + Send + Sync {
+    let actor = Runner::spawn_with_mailbox(Runner(handler), mailbox::unbounded());
+    move |message| _ = actor.tell(message).try_send()
 }

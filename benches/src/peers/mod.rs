@@ -4,6 +4,8 @@
 pub mod actix;
 pub mod channels;
 #[cfg(feature = "peers")]
+pub mod chili;
+#[cfg(feature = "peers")]
 pub mod kameo;
 #[cfg(feature = "peers")]
 pub mod ractor;

@@ -3,7 +3,7 @@
 use aie::aie;
 use tokio::sync::{mpsc::unbounded_channel, oneshot};
 
-use super::{Address, pick, sum_of};
+use super::{Address, pick, start_async, sum_of};
 
 const ACCOUNTS: u64 = 1_000;
 
@@ -54,26 +54,23 @@ enum Message {
 pub async fn on_tokio(transfers: u64) -> u64 {
     let (done, results) = unbounded_channel();
     let account = |_| {
-        let ((sender, mut mailbox), done, mut balance) = (unbounded_channel(), done.clone(), 0);
-        tokio::spawn(async move {
-            while let Some(message) = mailbox.recv().await {
-                match message {
-                    Message::Pay(to, amount) => {
-                        let (reply, received) = oneshot::channel();
-                        balance -= amount as i64;
-                        to.send(Message::Receive(amount, reply));
-                        received.await.unwrap();
-                        done.send(0).unwrap();
-                    }
-                    Message::Receive(amount, reply) => {
-                        balance += amount as i64;
-                        reply.send(()).unwrap();
-                    }
-                    Message::Read(reply) => reply.send(balance).unwrap(),
+        let (done, mut balance) = (done.clone(), 0);
+        start_async(move |message| {
+            match message {
+                Message::Pay(to, amount) => {
+                    let ((reply, received), done) = (oneshot::channel(), done.clone());
+                    balance -= amount as i64;
+                    to.send(Message::Receive(amount, reply));
+                    return Some(async move { done.send(received.await.map(|()| 0).unwrap()).unwrap() });
                 }
+                Message::Receive(amount, reply) => {
+                    balance += amount as i64;
+                    reply.send(()).unwrap();
+                }
+                Message::Read(reply) => reply.send(balance).unwrap(),
             }
-        });
-        Address(sender)
+            None
+        })
     };
     let accounts: Vec<_> = (0..ACCOUNTS).map(account).collect();
     for (from, to, amount) in (0..transfers).map(order) {

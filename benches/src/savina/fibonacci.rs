@@ -67,7 +67,7 @@ fn call(n: u64, parent: Address<Message>) {
 
 pub async fn on_tokio(n: u64) -> u64 {
     let (done, mut result) = unbounded_channel();
-    call(n, Address(done));
+    call(n, Address::Channel(done));
     let Some(Message::Respond(value)) = result.recv().await else { panic!("the root gave no result") };
     value
 }

@@ -1,7 +1,7 @@
 //! Fifteen programs of the Savina suite, written anew.
 //!
 //! The suite is from *Savina - An Actor Benchmark Suite*, by Shams Imam and Vivek Sarkar (AGERE 2014). Each program
-//! here has a version in aie, one with a tokio task and an unbounded channel for each actor, and a checksum that does
+//! here has a version in aie, one on another library (`on_tokio`, which `library.rs` can move to others), and a checksum that does
 //! not depend on the order of delivery. Only `philosophers` and `barber` need an `allow`: both retry until they succeed.
 
 mod bank;
@@ -13,6 +13,7 @@ mod counting;
 mod creation;
 mod dictionary;
 mod fibonacci;
+pub mod library;
 mod philosophers;
 mod ping_pong;
 mod queens;
@@ -20,7 +21,8 @@ mod sieve;
 mod thread_ring;
 mod throughput;
 
-use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
+use library::{Address, start, start_async};
+use tokio::sync::mpsc::UnboundedReceiver;
 
 use crate::workloads::Workload;
 
@@ -58,33 +60,6 @@ pub fn all() -> Vec<Workload> {
         queens(10, 11, queens::checksum, 0.0): "N-queens",
         sieve(100_000, 400_000, |n| n * n.isqrt() / 300, 0.0): "sieve",
     }
-}
-
-/// The handle of an actor on tokio.
-struct Address<M>(UnboundedSender<M>);
-
-impl<M> Address<M> {
-    fn send(&self, message: M) {
-        // An actor that has been stopped needs no more messages.
-        let _ = self.0.send(message);
-    }
-}
-
-impl<M> Clone for Address<M> {
-    fn clone(&self) -> Self {
-        Self(self.0.clone())
-    }
-}
-
-/// Starts a task that handles messages until no address of it is left.
-fn start<M: Send + 'static>(mut handle: impl FnMut(M) + Send + 'static) -> Address<M> {
-    let (sender, mut mailbox) = unbounded_channel();
-    tokio::spawn(async move {
-        while let Some(message) = mailbox.recv().await {
-            handle(message);
-        }
-    });
-    Address(sender)
 }
 
 /// The sum of the next `count` results.

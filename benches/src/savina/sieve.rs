@@ -56,6 +56,6 @@ fn filter(first: u64) -> Address<Message> {
 pub async fn on_tokio(limit: u64) -> u64 {
     let ((done, mut result), first) = (unbounded_channel(), filter(2));
     (3..limit).step_by(2).for_each(|n| first.send(Message::Sift(n)));
-    first.send(Message::Count(0, Address(done)));
+    first.send(Message::Count(0, Address::Channel(done)));
     result.recv().await.unwrap()
 }
