@@ -12,7 +12,7 @@ use crate::id::ChannelId;
 use crate::scope::Opened;
 use crate::site::Site;
 use crate::state::{Delivery, Ending, Purpose, Start, State, Wait};
-use crate::store::{Answer, Lend, Posting, Promise, Reader, Right, Sender, Slot, mailbox_with};
+use crate::store::{Answer, Lend, Posting, Promise, Reader, Right, Sender, Sequel, Slot, mailbox_with};
 use crate::thread::Parent;
 use crate::trace;
 use crate::value::Vacant;
@@ -25,6 +25,12 @@ pub trait ActorType: Sized {
     type Requests;
     /// The one value of that type.
     const REQUESTS: Self::Requests;
+
+    /// Whether the state is known to hold no end, apart from parameters that are rights to write.
+    #[inline(always)]
+    fn has_plain_state() -> bool {
+        false
+    }
 
     /// The text of a message in a trace: `handler(arguments)`.
     fn show(_: &Self::Message) -> String {
@@ -113,37 +119,43 @@ fn send<M, Q: Request<M, Output = R>, R>(
     request: Q,
     site: &'static Site,
 ) -> impl Future<Output = R> {
+    let is_inert = request.is_inert();
     let (message, mut reply) = request.open();
     let mut posting = Posting::new(message);
     operation(
         #[cfg_attr(not(debug_assertions), inline(always))]
         move |context: &Context| {
-            poll_send::<M, Q>(context, sender, &mut posting, &mut reply, site, &mut |error| context.fail_with(error))
+            let Some(output) = Q::WITHOUT_REPLY else {
+                let polled = poll_call(context, sender, &mut posting, &mut reply, site);
+                if polled.is_pending() && sender.may_refuse() {
+                    fail_if_refused(context);
+                }
+                return polled;
+            };
+            let sequel = if Q::MAY_BE_INERT && is_inert { Sequel::Inert } else { Sequel::Unknown };
+            sender.poll_post(context, &mut posting, sequel, site).map(|_| output)
         },
     )
 }
 
-/// If the actor is restarted instead of replying, `refused` gets the error.
 #[cfg_attr(not(debug_assertions), inline(always))]
-fn poll_send<M, Q: Request<M>>(
+fn poll_call<M, R>(
     context: &Context,
     sender: &Sender<M>,
     posting: &mut Posting<M>,
-    reply: &mut Answer<Q::Output>,
+    reply: &mut Answer<R>,
     site: &'static Site,
-    refused: &mut dyn FnMut(Error),
-) -> Poll<Q::Output> {
-    let mailbox = ready!(sender.poll_post(context, posting, Q::WITHOUT_REPLY.is_none(), site));
-    let polled = Q::WITHOUT_REPLY.map_or_else(|| reply.poll(context, site, Wait::Reply(mailbox)), Poll::Ready);
-    if polled.is_pending() && sender.may_refuse() {
-        look_for_refusal(context, refused);
-    }
-    polled
+) -> Poll<R> {
+    let mailbox = ready!(sender.poll_post(context, posting, Sequel::Reply, site));
+    reply.poll(context, site, Wait::Reply(mailbox))
 }
 
+/// An actor that is restarted gives its error instead of a reply.
 #[inline(never)]
-fn look_for_refusal(context: &Context, refused: &mut dyn FnMut(Error)) {
-    context.record(State::take_refusal).into_iter().for_each(refused);
+fn fail_if_refused(context: &Context) {
+    if let Some(error) = context.record(State::take_refusal) {
+        context.fail_with(error);
+    }
 }
 
 /// Sends for a caller in Rust, whose post is done only once it has been handled.
@@ -155,11 +167,11 @@ pub(crate) async fn send_for_rust<M, Q: Request<M>>(
     let (message, mut reply) = request.open();
     let Some(output) = Q::WITHOUT_REPLY else {
         let mut posting = Posting::new(message);
-        return operation(|context| {
-            let mut refusal = None;
-            let polled =
-                poll_send::<M, Q>(context, sender, &mut posting, &mut reply, site, &mut |it| refusal = Some(it));
-            refusal.map_or(polled.map(Ok), |error| Poll::Ready(Err(error)))
+        return operation(|context| match poll_call(context, sender, &mut posting, &mut reply, site) {
+            Poll::Pending if sender.may_refuse() => {
+                context.record(State::take_refusal).map_or(Poll::Pending, |it| Poll::Ready(Err(it)))
+            }
+            polled => polled.map(Ok),
         })
         .await;
     };
@@ -248,6 +260,15 @@ pub trait Request<M> {
     /// The output of a post.
     const WITHOUT_REPLY: Option<Self::Output>;
 
+    /// Whether [`is_inert`](Self::is_inert) can be true.
+    const MAY_BE_INERT: bool = false;
+
+    /// Whether it is a post whose handler can affect nothing outside its actor.
+    #[inline(always)]
+    fn is_inert(&self) -> bool {
+        false
+    }
+
     /// The message, and where a call's reply will be.
     fn open(self) -> (M, Answer<Self::Output>);
 }
@@ -264,6 +285,31 @@ impl<M> Request<M> for Post<M> {
     type Output = ();
 
     const WITHOUT_REPLY: Option<()> = Some(());
+
+    #[inline(always)]
+    fn open(self) -> (M, Answer<()>) {
+        (self.0, Answer::vacant())
+    }
+}
+
+/// The same, for a handler that has no operation. `is_inert` says that no end is within its reach either.
+#[inline]
+pub fn quiet_post<M>(message: M, is_inert: bool) -> impl Request<M, Output = ()> {
+    QuietPost(message, is_inert)
+}
+
+struct QuietPost<M>(M, bool);
+
+impl<M> Request<M> for QuietPost<M> {
+    type Output = ();
+
+    const WITHOUT_REPLY: Option<()> = Some(());
+    const MAY_BE_INERT: bool = true;
+
+    #[inline(always)]
+    fn is_inert(&self) -> bool {
+        self.1
+    }
 
     #[inline(always)]
     fn open(self) -> (M, Answer<()>) {

@@ -74,7 +74,7 @@ pub use value::{Bang, Behaviour};
 /// What generated code calls. None of it is stable.
 #[doc(hidden)]
 pub mod plumbing {
-    pub use crate::actor::{ActorType, Inbox, Request, actor, actor_with, call, post, supervise};
+    pub use crate::actor::{ActorType, Inbox, Request, actor, actor_with, call, post, quiet_post, supervise};
     pub use crate::error::Cause;
     pub use crate::local::Scope;
     pub use crate::player::Parallel;

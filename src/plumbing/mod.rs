@@ -8,6 +8,7 @@ mod iteration;
 mod libraries;
 mod lives;
 mod measure;
+pub mod plain;
 pub mod probes;
 pub mod shown;
 mod threads;

@@ -12,6 +12,7 @@ mod failures;
 mod functions;
 mod hygiene;
 mod jobs;
+mod lag;
 mod libraries;
 mod outflow;
 mod protocols;

@@ -97,7 +97,12 @@ impl Lowering<'_> {
                 ),
                 None => (
                     quote_spanned!(*span=> ()),
-                    quote_spanned!(*span=> #rt::post(#message::#variant(#(#values,)* #bound))),
+                    self.post(
+                        function,
+                        &quote_spanned!(*span=> #actor #arguments),
+                        &quote_spanned!(*span=> #message::#variant(#(#values,)* #bound)),
+                        *span,
+                    ),
                 ),
             };
             let result = result.into_iter();
@@ -112,6 +117,7 @@ impl Lowering<'_> {
             });
         }
         let show = self.show_function(declared, message, *span);
+        let has_plain_state = self.has_plain_state(declared, *span);
         let own = (!self.is_sketch).then(|| {
             quote_spanned!(*span=>
                 fn __own(self) -> Self { self }
@@ -127,6 +133,7 @@ impl Lowering<'_> {
                 type Requests = #requests #arguments;
                 const REQUESTS: Self::Requests = #requests(::core::marker::PhantomData, #rt::Bound::NONE);
                 #show
+                #has_plain_state
             }
         )
     }

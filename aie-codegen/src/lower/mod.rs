@@ -16,6 +16,7 @@ mod functions;
 mod handlers;
 mod hints;
 mod holds;
+mod inert;
 mod loops;
 mod macros;
 mod measures;

@@ -106,7 +106,7 @@ fn in_real_time_a_post_from_rust_races_with_a_shutdown() {
         let posting = counter.port.enter(post(Message::Fail));
         let posting = thread::spawn(|| block_on(posting));
         let outcome = block_on(crate::shutdown(counter));
-        let was_handled = posting.join().unwrap().unwrap_err().to_string().ends_with("failed");
+        let was_handled = posting.join().unwrap().unwrap_err().to_string().contains(": failed");
         assert_eq!((outcome.is_err(), driver.join().unwrap()), (was_handled, !was_handled));
     });
 }

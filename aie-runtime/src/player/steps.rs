@@ -207,13 +207,14 @@ fn cancel_and_post(sweeper: &mut Sweeper<'_>) -> Step {
     } else if let Some(step) = end_if_endless(scheduler) {
         return step;
     }
-    let has_rung = scheduler.update(|state| {
+    let (has_rung, cancels) = scheduler.update(|state| {
         state.close_books();
         let has_rung = state.ring_ahead_of_posts();
-        state.freeze_for_cancellations();
-        has_rung
+        (has_rung, (has_rung || !state.puts_off_cancellations()) && state.freeze_for_cancellations())
     });
-    sweeper.drop_cancelled();
+    if cancels {
+        sweeper.drop_cancelled();
+    }
     scheduler.update(|state| {
         if !has_rung {
             state.complete_posts();

@@ -37,6 +37,7 @@ pub(super) struct Header {
     pub(super) ledger: Option<Box<Ledger>>,
     /// Rust has made a stream of its reader.
     pub(super) is_streamed: bool,
+    pub(super) is_lagging: bool,
 }
 
 /// What is noted of each message to a mailbox that is bounded, reordered, traced or supervised.
@@ -116,6 +117,7 @@ impl Channels {
             followers: None,
             ledger: None,
             is_streamed: false,
+            is_lagging: false,
         }))
     }
 

@@ -38,7 +38,9 @@ impl State {
         let header = &mut self.channels[channel];
         header.writers -= usize::from(is_released);
         if header.writers == 0 {
-            if header.is_streamed {
+            if header.is_lagging {
+                self.end_lag(channel);
+            } else if header.is_streamed {
                 self.close_outlet(channel);
             } else if let Some(reader) = header.waiting_reader.take() {
                 self.wake(reader, by_heavy);
@@ -50,6 +52,7 @@ impl State {
     }
 
     pub(crate) fn release_reader(&mut self, channel: ChannelId, fate: Fate, by_heavy: bool) {
+        self.end_lag(channel);
         if self.keep(KeptEnd::Reader(channel), fate) {
             return;
         }

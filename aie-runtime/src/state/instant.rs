@@ -35,6 +35,11 @@ impl State {
     /// Whether no thread can move. News from outside may have unblocked one, so it must be read first.
     #[inline(always)]
     pub(crate) fn is_still(&self, remote: &Remote) -> bool {
+        self.lagging == 0 && self.is_instant_over(remote)
+    }
+
+    #[inline(always)]
+    fn is_instant_over(&self, remote: &Remote) -> bool {
         self.threads.movable() == 0 && self.posts.next_due().is_none() && !remote.has_news()
     }
 
@@ -52,14 +57,14 @@ impl State {
 
     #[inline(always)]
     pub(super) fn end_instant_if_still(&mut self, remote: &Remote) {
-        if self.is_still(remote) && self.has_posts() {
+        if self.is_instant_over(remote) && self.has_posts() {
             self.end_instant();
         }
     }
 
     #[inline(never)]
     fn end_instant(&mut self) {
-        if !self.is_step_for_the_driver() {
+        if !self.is_step_for_the_driver() && self.may_go_ahead() {
             self.audit();
             self.close_books();
             self.complete_posts();
@@ -106,7 +111,8 @@ impl State {
             && !self.has_posts()
             && self.posts.next_due().is_none()
             && !remote.has_news()
-            && !self.is_over;
+            && !self.is_over
+            && self.may_go_ahead();
         if is_alone {
             self.instant += 1;
             self.close_books();
@@ -130,7 +136,7 @@ impl State {
     /// In a debug build, asserts what must hold when no thread can move. Large programs are checked less often.
     #[inline(always)]
     pub(super) fn audit(&mut self) {
-        if !cfg!(debug_assertions) || self.is_real_time {
+        if !cfg!(debug_assertions) || self.is_real_time || self.lagging > 0 {
             return;
         }
         if self.audit_in > 0 {

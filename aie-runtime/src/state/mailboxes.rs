@@ -20,6 +20,17 @@ pub struct Delivery {
     pub is_supervised: bool,
 }
 
+/// What the ends of a channel must tell the scheduler.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Bookkeeping {
+    /// Each message that is taken.
+    pub(crate) has_ledger: bool,
+    /// Each poster must ask for a place.
+    pub(crate) has_line: bool,
+    /// Who makes each call.
+    pub(crate) notes_calls: bool,
+}
+
 /// What is noted of a message as it goes into a mailbox.
 pub(crate) struct Envelope {
     /// Its sender will wait for it to be handled.
@@ -30,19 +41,19 @@ pub(crate) struct Envelope {
 }
 
 impl State {
-    /// Gives the mailbox, its kind, and, if it has a ledger, whether it has a line.
-    pub(crate) fn open_mailbox(&mut self, delivery: Delivery, site: &'static Site) -> (ChannelId, Kind, Option<bool>) {
+    pub(crate) fn open_mailbox(&mut self, delivery: Delivery, site: &'static Site) -> (ChannelId, Kind, Bookkeeping) {
         let is_racing = self.is_real_time || (delivery.as_they_arrive && self.reorder.is_none());
         let kind = if is_racing { Kind::Racing } else { Kind::Mailbox };
         let capacity = delivery.capacity.or(self.is_real_time.then_some(REAL_TIME_CAPACITY));
         let id = self.channels.open(kind, capacity.map_or(usize::MAX, |capacity| capacity.max(1)), site);
         let has_line = capacity.is_some() || self.reorder.is_some();
-        let has_ledger = has_line || delivery.is_supervised || self.recorder.is_some();
+        let notes_calls = delivery.is_supervised || self.recorder.is_some();
+        let has_ledger = has_line || notes_calls;
         if has_ledger {
             self.channels[id].ledger().has_line = has_line;
             self.record_mailbox(id);
         }
-        (id, kind, has_ledger.then_some(has_line))
+        (id, kind, Bookkeeping { has_ledger, has_line, notes_calls })
     }
 
     /// Whether the thread has a place for its message. If not, it is in the line, and will be given a turn when it has.

@@ -12,6 +12,7 @@ mod doom;
 mod ends;
 mod instances;
 mod instant;
+mod lag;
 mod life;
 mod mailboxes;
 mod membership;
@@ -36,7 +37,7 @@ pub(crate) use clock::Alarm;
 pub(crate) use ends::Room;
 pub(crate) use life::{Start, Victim};
 pub use mailboxes::Delivery;
-pub(crate) use mailboxes::Envelope;
+pub(crate) use mailboxes::{Bookkeeping, Envelope};
 pub(crate) use membership::Ending;
 pub(crate) use pick::{Pick, Role, Turn};
 pub(crate) use scopes::Purpose;
@@ -101,6 +102,9 @@ pub(crate) struct State {
     alarms_set: u64,
     is_real_time: bool,
     calls_from_rust: usize,
+    /// How many actors can move, and yet do not keep the instant open.
+    lagging: usize,
+    may_lag: bool,
 
     /// The first failure in thread order. Its thread keeps its place in the order.
     failure: Option<(ThreadId, Error)>,
@@ -148,6 +152,9 @@ impl State {
             alarms_set: 0,
             is_real_time,
             calls_from_rust: 0,
+            lagging: 0,
+            // A seed names the same schedule with a trace as without.
+            may_lag: !is_divergent && !fails_fast && !matches!(schedule, Schedule::Seeded(_)),
             failure: None,
             failed_in: None,
             stops_at_failure: is_divergent || fails_fast || is_real_time,

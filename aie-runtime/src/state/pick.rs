@@ -158,6 +158,18 @@ impl State {
             running.began_alone.set(running.began_alone.get() && self.posts.next_due().is_none());
             return true;
         }
+        if self.posts.next_due().is_none()
+            && self.threads.movable() > 0
+            && self.ready.unstarted.is_empty()
+            && let Some(id) = self.ready.woken.pop()
+        {
+            let entry = self.threads.entry(id);
+            if !entry.thread.origin.weight.exceeds(threshold) {
+                entry.begin_turn(running, body);
+                return true;
+            }
+            self.ready.woken.push_front(id);
+        }
         self.go_on_with_care(running, body, remote)
     }
 

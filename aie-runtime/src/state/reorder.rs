@@ -1,7 +1,8 @@
 //! Orders of delivery other than the usual one, as real time could give them.
 //!
-//! Each step 1 is a *round*. A post that departs from the usual order sits out some rounds, while its sender waits. An
-//! alarm that is due may ring early or late among the posts. The clock never passes a deadline while a post waits.
+//! Each step 1 is a *round*. A post that departs from the usual order sits out some rounds, while its sender waits. A
+//! cancellation may sit out too, and an alarm that is due may ring early or late among the posts. The clock
+//! never passes a deadline while a post waits.
 
 use std::collections::BTreeSet;
 
@@ -92,6 +93,12 @@ impl State {
                 self.ring(alarm);
             }
         }
+    }
+
+    /// Whether the waiting posts get in ahead of the cancellations. A post from Rust must hear of a restart in time.
+    pub(crate) fn puts_off_cancellations(&mut self) -> bool {
+        let is_open = self.has_cancellations() && !self.posts.lines.is_empty() && self.calls_from_rust == 0;
+        is_open && self.reorder.as_mut().is_some_and(|reorder| reorder.departs())
     }
 
     /// Perhaps rings an alarm that is due, ahead of the waiting posts. Gives whether it did.

@@ -191,7 +191,9 @@ impl Entry<'_> {
     #[inline(always)]
     pub(super) fn set_status(&mut self, status: Status) {
         let before = std::mem::replace(&mut self.thread.status, status);
-        *self.movable = *self.movable + usize::from(status.can_move()) - usize::from(before.can_move());
+        // A lagging actor that the program's end drops is counted again only afterwards.
+        *self.movable =
+            self.movable.wrapping_add(usize::from(status.can_move())).wrapping_sub(usize::from(before.can_move()));
         if self.thread.flags.has(Flags::EXAMINED) {
             note_change(self.thread, self.changed);
         }
@@ -216,6 +218,14 @@ impl Threads {
     #[inline(always)]
     pub(super) fn movable(&self) -> usize {
         self.movable
+    }
+
+    pub(super) fn leave_one_uncounted(&mut self) {
+        self.movable -= 1;
+    }
+
+    pub(super) fn count_one_again(&mut self) {
+        self.movable = self.movable.wrapping_add(1);
     }
 
     /// How many entries there are, free ones included.

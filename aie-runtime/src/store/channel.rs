@@ -18,6 +18,8 @@ use crate::value::Vacant;
 
 /// Even a channel that can hold more asks the scheduler at this length, and each time that doubles.
 const FIRST_LIMIT: usize = 1024;
+/// An actor lags by at most this many messages.
+const MAX_LAG: usize = 256;
 
 pub struct Channel<T> {
     queue: Lock<Queue<T>>,
@@ -41,6 +43,8 @@ struct Queue<T> {
     discarded: usize,
     /// How many further readers stand for the one, while it is lent.
     loans: u32,
+    /// The reader may be a lagging actor. `limit` is zero meanwhile, so that any other message ends that.
+    is_lagging: bool,
 }
 
 /// Whether a poster goes on to wait for its message to be taken.
@@ -54,8 +58,9 @@ pub(super) enum Follow {
 
 /// A channel's ends. Neither has a holder yet.
 pub(super) fn channel<T>(control: Control, capacity: usize, show: Show<T>) -> (WritingEnd<T>, Reader<T>) {
-    let (values, limit, is_watched) = (Ring::default(), capacity.min(FIRST_LIMIT), control.has_ledger);
-    let queue = Queue { values, limit, reader: None, is_watched, unread: None, discarded: 0, loans: 0 };
+    let (values, limit, is_watched) = (Ring::default(), capacity.min(FIRST_LIMIT), control.books.has_ledger);
+    let queue =
+        Queue { values, limit, reader: None, is_watched, unread: None, discarded: 0, loans: 0, is_lagging: false };
     let channel = Some(Arc::new(Channel { queue: Lock::new(control.domain, true, queue), control, show }));
     (WritingEnd { channel: channel.clone(), hold: Hold::none() }, Reader { channel, spill: Spill::NONE })
 }
@@ -75,6 +80,33 @@ impl<T> Channel<T> {
         self.put_with_care(context, value, site, Follow::Never, None).map(|_| ())
     }
 
+    /// The same for a message whose handler can affect nothing outside its actor.
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn poll_put_inert(&self, context: &Context, value: &mut Option<T>, site: &Site) -> Poll<()> {
+        if let Some(mut queue) = self.queue.open()
+            && (queue.is_lagging || queue.reader.is_some())
+            && queue.values.len() < MAX_LAG
+            && queue.unread.is_none()
+            && let Some(value) = value.take()
+        {
+            queue.values.push(value);
+            if let Some(actor) = queue.reader.take() {
+                queue.is_lagging = self.control.wake_to_lag(context, actor);
+                queue.limit = if queue.is_lagging { 0 } else { FIRST_LIMIT };
+                drop(queue);
+                Control::summon(context);
+            }
+            return Poll::Ready(());
+        }
+        self.poll_put(context, value, site)
+    }
+
+    #[cold]
+    fn end_lag(&self, context: &Context, queue: &mut Queue<T>) {
+        (queue.is_lagging, queue.limit) = (false, FIRST_LIMIT);
+        context.with_scheduler(|scheduler| scheduler.open().end_lag(self.control.id));
+    }
+
     /// Gives the value's number if the thread now follows it. The thread must then stop.
     #[cold]
     #[inline(never)]
@@ -87,6 +119,9 @@ impl<T> Channel<T> {
         envelope: Option<Envelope>,
     ) -> Poll<Option<u64>> {
         let Some(mut queue) = self.queue.open() else { return misuse(context, false, site) };
+        if queue.is_lagging {
+            self.end_lag(context, &mut queue);
+        }
         let length = queue.values.len() + queue.discarded;
         if length >= queue.limit {
             match self.control.ask_for_room(context, length) {
@@ -135,7 +170,7 @@ impl<T> Channel<T> {
     /// Drops what is queued, and has all that follows dropped.
     fn close_for_reading(&self, fate: Fate, spill: &Spill<T>) {
         let Some(mut queue) = self.queue.open_anywhere() else { return };
-        (queue.unread, queue.limit) = (Some(fate), 0);
+        (queue.unread, queue.limit, queue.is_lagging) = (Some(fate), 0, false);
         let values = std::mem::take(&mut queue.values);
         queue.discarded += values.len();
         drop(queue);
@@ -256,6 +291,9 @@ impl<T> Reader<T> {
         let Some(channel) = &self.channel else { return misuse(context, true, site) };
         let Some(mut queue) = channel.queue.open() else { return misuse(context, false, site) };
         let Some(value) = queue.values.pop() else {
+            if queue.is_lagging {
+                channel.end_lag(context, &mut queue);
+            }
             // The scheduler resumes the reader of a closed channel at once, and only then is it asked.
             if queue.reader.is_some() && channel.control.is_closed(context) {
                 return Poll::Ready(None);

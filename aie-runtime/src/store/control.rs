@@ -4,20 +4,18 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use crate::context::{self, Context, Fate};
-use crate::id::{ChannelId, HoldId};
+use crate::id::{ChannelId, HoldId, Waiter};
 use crate::raw::lock::Domain;
 use crate::remote::{News, Remote};
 use crate::site::Site;
-use crate::state::{Delivery, Kind, Room, State};
+use crate::state::{Bookkeeping, Delivery, Kind, Room, State};
 
 pub(super) struct Control {
     pub(super) id: ChannelId,
     pub(super) kind: Kind,
     /// It is a mailbox whose posts only wait for the end of the instant.
     pub(super) is_plain: bool,
-    pub(super) has_ledger: bool,
-    /// Each poster must ask for a place.
-    pub(super) has_line: bool,
+    pub(super) books: Bookkeeping,
     pub(super) domain: Domain,
     pub(super) remote: Arc<Remote>,
 }
@@ -45,20 +43,20 @@ impl Hold {
 
 impl Control {
     pub(super) fn of_stream(capacity: usize, site: &'static Site) -> Self {
-        Self::open(|state| (state.open_stream(capacity, site), Kind::Stream, None))
+        Self::open(|state| (state.open_stream(capacity, site), Kind::Stream, Bookkeeping::default()))
     }
 
     pub(super) fn of_mailbox(delivery: Delivery, site: &'static Site) -> Self {
         Self::open(|state| state.open_mailbox(delivery, site))
     }
 
-    fn open(open: impl FnOnce(&mut State) -> (ChannelId, Kind, Option<bool>)) -> Self {
+    fn open(open: impl FnOnce(&mut State) -> (ChannelId, Kind, Bookkeeping)) -> Self {
         context::with(|context| {
             context.with_scheduler(|scheduler| {
-                let (id, kind, ledger) = open(&mut scheduler.open());
-                let (has_ledger, has_line, remote) = (ledger.is_some(), ledger == Some(true), &scheduler.remote);
-                let is_plain = kind == Kind::Mailbox && !has_ledger;
-                Self { id, kind, is_plain, has_ledger, has_line, domain: remote.domain, remote: Arc::clone(remote) }
+                let (id, kind, books) = open(&mut scheduler.open());
+                let remote = Arc::clone(&scheduler.remote);
+                let is_plain = kind == Kind::Mailbox && !books.has_ledger;
+                Self { id, kind, is_plain, books, domain: remote.domain, remote }
             })
         })
     }
@@ -129,6 +127,14 @@ impl Control {
     /// [`summon`](Self::summon).
     pub(super) fn value_taken(&self, context: &Context) -> bool {
         context.with_scheduler(|scheduler| scheduler.open().value_taken(self.id, context.turn.is_heavy.get()))
+    }
+
+    /// Gives whether the actor now lags. Once the store is closed, the caller must [`summon`](Self::summon).
+    #[inline(never)]
+    pub(super) fn wake_to_lag(&self, context: &Context, actor: Waiter) -> bool {
+        context.with_scheduler(|scheduler| {
+            scheduler.open().wake_to_lag(actor.thread(), self.id, context.turn.is_heavy.get())
+        })
     }
 
     pub(super) fn summon(context: &Context) {

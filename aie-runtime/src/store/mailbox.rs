@@ -50,6 +50,16 @@ pub(crate) struct Posting<T> {
     is_due: bool,
 }
 
+/// What a post is known to lead to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Sequel {
+    Unknown,
+    /// Nothing outside the actor.
+    Inert,
+    /// The poster waits for a reply.
+    Reply,
+}
+
 impl<T> Posting<T> {
     #[inline(always)]
     pub(crate) fn new(message: T) -> Self {
@@ -70,28 +80,31 @@ impl<T> Sender<T> {
         let mut posting = Posting::new(value);
         operation(
             #[cfg_attr(not(debug_assertions), inline(always))]
-            move |context| self.poll_post(context, &mut posting, false, site).map(|_| ()),
+            move |context| self.poll_post(context, &mut posting, Sequel::Unknown, site).map(|_| ()),
         )
     }
 
-    /// Gives the mailbox once the message is in it. `is_call` says that the thread will wait for a reply.
+    /// Gives the mailbox once the message is in it.
     #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn poll_post(
         &self,
         context: &Context,
         posting: &mut Posting<T>,
-        is_call: bool,
+        sequel: Sequel,
         site: &'static Site,
     ) -> Poll<ChannelId> {
         let Some(channel) = self.end.channel.as_deref() else { return misuse(context, true, site) };
         if posting.message.is_some() && channel.control.is_plain {
             ready!(wait_until_due(&channel.control, context, &mut posting.is_due, site));
-            ready!(channel.poll_put(context, &mut posting.message, site));
+            ready!(match sequel {
+                Sequel::Inert => channel.poll_put_inert(context, &mut posting.message, site),
+                Sequel::Unknown | Sequel::Reply => channel.poll_put(context, &mut posting.message, site),
+            });
         } else if posting.message.is_some() {
-            let follow = match channel.control {
-                Control { kind: Kind::Racing, has_line: false, .. } => Follow::IfCrowded(MAX_RUN_AHEAD),
-                _ => Follow::Never,
-            };
+            let Control { kind, books, .. } = channel.control;
+            let follow =
+                if kind == Kind::Racing && !books.has_line { Follow::IfCrowded(MAX_RUN_AHEAD) } else { Follow::Never };
+            let is_call = sequel == Sequel::Reply && books.notes_calls;
             if ready!(post_with_care(channel, context, posting, (is_call, follow), site)).is_some() {
                 return context.wait(Wait::Taken(channel.control.id));
             }
@@ -120,7 +133,7 @@ impl<T> Sender<T> {
     /// Whether the actor may answer a call with the error that it was restarted for.
     #[inline(always)]
     pub(crate) fn may_refuse(&self) -> bool {
-        self.end.channel.as_ref().is_some_and(|channel| channel.control.has_ledger)
+        self.end.channel.as_ref().is_some_and(|channel| channel.control.books.notes_calls)
     }
 
     pub(crate) fn mailbox(&self) -> ChannelId {
@@ -154,14 +167,15 @@ fn post_with_care<T>(
     let control = &channel.control;
     if !control.domain.is_current() {
         return misuse(context, false, site);
-    } else if control.has_line && !control.ask_to_post(context) {
+    } else if control.books.has_line && !control.ask_to_post(context) {
         return context.wait_at(site, Wait::Room(control.id));
-    } else if !control.has_line && control.kind == Kind::Mailbox {
+    } else if !control.books.has_line && control.kind == Kind::Mailbox {
         ready!(wait_until_due(control, context, &mut posting.is_due, site));
     }
     let message = posting.message.as_ref().filter(|_| context.with_scheduler(|scheduler| scheduler.is_traced));
     let shown = message.map(|message| trace::text_of(|| (channel.show)(message)));
-    let envelope = (control.has_ledger && (is_call || shown.is_some())).then_some(Envelope { is_call, shown, site });
+    let envelope =
+        (control.books.has_ledger && (is_call || shown.is_some())).then_some(Envelope { is_call, shown, site });
     channel.put_with_care(context, &mut posting.message, site, follow, envelope)
 }
 

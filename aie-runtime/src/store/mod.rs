@@ -15,7 +15,7 @@ mod stream;
 
 pub use channel::Reader;
 pub use discard::{Probe, Spill, Spills, StaysPut, drop_nested};
-pub(crate) use mailbox::Posting;
+pub(crate) use mailbox::{Posting, Sequel};
 pub use mailbox::{Sender, mailbox, mailbox_with};
 pub use multiset::{Bag, Constant, Pool};
 pub(crate) use outflow::Outflow;

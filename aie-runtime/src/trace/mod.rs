@@ -92,6 +92,7 @@ impl Trace {
     }
 
     /// Writes the last `count` events that led to the run's error.
+    #[cfg(not(aie_loom))]
     pub(crate) fn write_last(&self, count: usize, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let log = self.copy();
         let end = log.length_up_to_the_error();
