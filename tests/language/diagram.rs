@@ -159,7 +159,7 @@ fn names_stay_text() {
         r#"n4[("type<br>u8")]"#,
         r#"n5[("größe_x<br>u8")]"#,
         r##"n6[("#95;#95;x#95;#95;<br>u8")]"##,
-        r#"n7("thread<br>println!(#34;direction#32;TB #96;#35;1;#96; #37;#37; #36;#36;#34;)")"#,
+        r#"n7("thread<br>println!(#34;direction#32;TB #96;#35;1;#96; #37;#37; #36;#8288;#36;#34;)")"#,
     ];
     assert_eq!(program.diagram().lines().skip(2).take(7).map(str::trim).collect::<Vec<_>>(), expected);
 }

@@ -60,6 +60,10 @@ fn escape(text: &str) -> String {
         } else {
             escaped.push_str(&format!("#{};", u32::from(character)));
         }
+        // Mermaid looks for these again after it has read the codes, so an invisible word joiner parts them.
+        if matches!(characters[index..], ['$', '$', ..] | [':', 'f', 'a', '-', ..] | ['ﬂ' | '¶', ..]) {
+            escaped.push_str("#8288;");
+        }
     }
     escaped
 }

@@ -8,6 +8,10 @@ use crate::outline::{Act, MessageKind, NodeId, NodeKind, Outline, Read};
 use boxes::Boxes;
 use std::collections::{BTreeMap, BTreeSet};
 
+/// Mermaid's `maxEdges` and `maxTextSize`, which a diagram cannot raise for itself.
+const MOST_ARROWS: usize = 500;
+const LONGEST_TEXT: usize = 50_000;
+
 impl Checked {
     /// Mermaid text of the program's threads, addresses and actors, and of who uses which.
     pub fn diagram(&self) -> String {
@@ -102,23 +106,41 @@ impl Diagram<'_> {
         matches!(self.outline.nodes[node].kind, NodeKind::Channel(channel) if self.checked.program.channels[channel].is_mailbox)
     }
 
-    /// Boxes go by number and users' names stay between quotes, where none is a keyword of Mermaid's.
+    /// As many boxes as Mermaid will draw, in the order in which the program makes them.
     fn text(&self) -> String {
         let linked: BTreeSet<NodeId> = self.arrows.keys().flat_map(|arrow| [arrow.from, arrow.to]).collect();
         let is_shown = |&id: &NodeId| {
             self.boxes.of(id) == id && (self.outline.nodes[id].kind != NodeKind::Function || linked.contains(&id))
         };
-        let shown: Vec<NodeId> = self.outline.nodes.ids().filter(is_shown).collect();
-        let number = |id| shown.partition_point(|&earlier| earlier < id);
-        let mut lines = vec!["flowchart LR".to_owned()];
-        for &id in &shown {
+        let boxes: Vec<NodeId> = self.outline.nodes.ids().filter(is_shown).collect();
+        self.draw(&boxes, boxes.len()).unwrap_or_else(|| {
+            let fitting = Vec::from_iter(1..boxes.len()).partition_point(|&count| self.draw(&boxes, count).is_some());
+            self.draw(&boxes, fitting).unwrap_or_default()
+        })
+    }
+
+    /// The first `count` of `boxes` and the arrows between them, unless that is more than Mermaid takes.
+    ///
+    /// Boxes go by number and users' names stay between quotes, where none is a keyword of Mermaid's.
+    fn draw(&self, boxes: &[NodeId], count: usize) -> Option<String> {
+        let number = |id| boxes.partition_point(|&earlier| earlier < id);
+        let arrows: Vec<_> = self.arrows.iter().filter(|(arrow, _)| number(arrow.from.max(arrow.to)) < count).collect();
+        if arrows.len() > MOST_ARROWS {
+            return None;
+        }
+        let mut text = "flowchart LR\n".to_owned();
+        for &id in &boxes[..count] {
             let shape = label::shape(self.checked, &self.outline.nodes[id], self.boxes.is_many(id));
-            lines.push(format!("    n{}{shape}", number(id)));
+            text += &format!("    n{}{shape}\n", number(id));
         }
-        for (&Arrow { from, to, line }, words) in &self.arrows {
+        if count < boxes.len() {
+            let (boxes, arrows) = (boxes.len() - count, self.arrows.len() - arrows.len());
+            text += &format!("    rest[\"left out<br>boxes: {boxes}<br>arrows: {arrows}\"]\n");
+        }
+        for (&Arrow { from, to, line }, words) in arrows {
             let line = if line == Line::Solid { "-->" } else { "-.->" };
-            lines.push(format!("    n{} {line}|{}| n{}", number(from), label::quote(words), number(to)));
+            text += &format!("    n{} {line}|{}| n{}\n", number(from), label::quote(words), number(to));
         }
-        lines.join("\n") + "\n"
+        (text.len() <= LONGEST_TEXT).then_some(text)
     }
 }

@@ -86,8 +86,12 @@ fn label(text: &str) -> String {
     for (index, character) in text.chars().enumerate() {
         match character {
             _ if index == MAX_LABEL => return label + "…",
-            // `wrap:` and `nowrap:` are directives.
-            ':' if label.ends_with("wrap") || label.trim().is_empty() => label += "#58;",
+            // `wrap:` and `nowrap:` are directives, and after `style` a colon starts a colour.
+            ':' if ["wrap", "style", "classDef"].iter().any(|word| label.contains(word)) || label.trim().is_empty() => {
+                label += "#58;";
+            }
+            // Mermaid marks codes with these while it works, so an invisible word joiner follows them.
+            'ﬂ' | '¶' => label += &format!("#{};#8288;", u32::from(character)),
             '#' | ';' | '<' | '>' | '&' | '$' | '%' | '`' | '\\' | '\u{2028}' | '\u{2029}' => {
                 label += &format!("#{};", u32::from(character));
             }

@@ -22,7 +22,8 @@ pub(super) fn write(log: &Log) -> String {
         let (instant, time) = (event.instant, string(&format!("{:?}", event.time)));
         let place = string(&event.site.map(|site| Place::of(site).to_string()).unwrap_or_default());
         let args = format!(r#"{{"instant":{instant},"time":{time},"place":{place}}}"#);
-        entries.push(format!(r#"{{"name":{name},"ph":"i","s":"t","pid":1,"tid":{track},"ts":{at},"args":{args}}}"#));
+        // Chrome's DevTools drop an event whose phase is the lower-case `i`.
+        entries.push(format!(r#"{{"name":{name},"ph":"I","s":"t","pid":1,"tid":{track},"ts":{at},"args":{args}}}"#));
     }
     for (name, track) in tracks {
         let name = string(&name);

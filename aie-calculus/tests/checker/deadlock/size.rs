@@ -36,3 +36,18 @@ fn calls_that_double_sixty_times_are_cut_short() {
     let diagram = aie_calculus::check(source.parse().unwrap()).unwrap().diagram();
     assert!(diagram.lines().count() < 20, "{diagram}");
 }
+
+#[test]
+fn a_diagram_stays_within_what_mermaid_draws() {
+    let diagram = |count, name: &str| {
+        let source = repeat(count, |n| format!("new {name}{n}: u64; spawn set({name}{n}, 1); get({name}{n});"));
+        aie_calculus::check(source.parse().unwrap()).unwrap().diagram()
+    };
+    let arrows = |diagram: &str| diagram.matches("->|").count();
+    let whole = diagram(166, "x");
+    assert!(arrows(&whole) == 498 && !whole.contains("left out"));
+    let cut = diagram(200, "x");
+    assert!(arrows(&cut) == 499 && cut.contains("left out<br>boxes: 67<br>arrows: 101"), "{cut}");
+    let wordy = diagram(150, &"long".repeat(100));
+    assert!((49_000..=50_000).contains(&wordy.len()) && wordy.contains("left out"));
+}
