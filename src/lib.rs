@@ -16,16 +16,20 @@
 //! one result on every schedule, provided that the Rust in it is deterministic, returns, and shares no mutable
 //! state between threads. [`explore`] helps to test that.
 //!
-//! The result is a [`Program`], which runs on tokio and gives its value or an [`Error`]. The manual is in the
-//! `docs` folder of the crate's source: start with `guide.md`.
+//! The result is a [`Program`], which runs on tokio and gives its value or an [`Error`]. To learn the language,
+//! start with the [guide](manual::guide) of the [manual].
 //!
 //! The language grows from *An Affine-Intuitionistic System of Types and Effects: Confluence and Termination*,
 //! by Roberto M. Amadio, Patrick Baillot and Antoine Madet.
 
 #![forbid(unsafe_code)]
 
+#[cfg(doc)]
+aie_macros::manual!();
 #[cfg(doctest)]
-mod manual;
+#[doc = include_str!("../README.md")]
+mod readme {}
+
 mod plumbing;
 pub mod stages;
 

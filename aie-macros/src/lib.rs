@@ -2,6 +2,8 @@
 //!
 //! This crate is a part of `aie`, and its interface changes with it. Programs depend on `aie`.
 
+mod manual;
+
 use proc_macro::{TokenStream, TokenTree};
 
 /// `compile! { [$crate] program }`, which is what `aie!` expands to.
@@ -20,6 +22,13 @@ pub fn compile(input: TokenStream) -> TokenStream {
 #[proc_macro]
 pub fn link(input: TokenStream) -> TokenStream {
     aie_codegen::link(input.into()).into()
+}
+
+/// The module `aie::manual`, which only rustdoc sees.
+#[proc_macro]
+pub fn manual(_: TokenStream) -> TokenStream {
+    let failure = |error| format!("compile_error!({:?});", format!("cannot read the manual: {error}"));
+    manual::source().unwrap_or_else(failure).parse().unwrap_or_default()
 }
 
 /// Whether this process is rust-analyzer's macro server. Any other gets the expansion that runs.

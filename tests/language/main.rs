@@ -11,6 +11,7 @@ mod embedding;
 mod failures;
 mod functions;
 mod hygiene;
+mod interface;
 mod jobs;
 mod lag;
 mod libraries;
