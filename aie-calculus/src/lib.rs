@@ -69,7 +69,7 @@ pub fn check(input: TokenStream) -> Result<Checked, Rejection> {
 ///
 /// # Errors
 ///
-/// As [`check`], or a request is for something that has no summary.
+/// As [`check()`], or a request is for something that has no summary.
 pub fn check_with(input: TokenStream, identity: u64, answers: Option<&[Answer]>) -> Result<Checked, Rejection> {
     let (source, links) = summary::parse(input, identity, answers);
     let only_declares = elaborate::only_declares(&source);

@@ -16,6 +16,8 @@ pub(super) struct Imports<'a> {
     links: &'a Links,
     /// The actors that have no summary, by their macro and their key.
     unseen: HashMap<(u64, String), ForeignId>,
+    /// Where the macro names each of those.
+    namings: Vec<Range>,
     uses: Vec<Use>,
     /// The tokens that need each request.
     pub needs: Vec<(TokenId, usize)>,
@@ -32,7 +34,7 @@ struct Use {
 
 impl<'a> Imports<'a> {
     pub fn new(links: &'a Links) -> Self {
-        Self { links, unseen: HashMap::new(), uses: Vec::new(), needs: Vec::new() }
+        Self { links, unseen: HashMap::new(), namings: Vec::new(), uses: Vec::new(), needs: Vec::new() }
     }
 
     pub fn is_answered(&self) -> bool {
@@ -112,6 +114,7 @@ impl<'a> Elaborator<'a> {
         if let Some(actor) = self.known_actor(name.path) {
             return ActorType::Own(actor);
         }
+        self.imports.namings.push(name.path);
         let key = self.qualified(name.path.start, self.actor_key(name.path));
         ActorType::Foreign(
             *self.imports.unseen.entry(key).or_insert_with(|| self.program.foreign_actors.push(name.path)),
@@ -197,6 +200,10 @@ impl<'a> Elaborator<'a> {
                 .or_insert_with_key(|key| self.request(key.clone(), false, path.end - 1, path.tokens().collect()));
             self.imports.needs.push((range.start, request));
         }
+        // A path must mean the same in each summary as it does here, or a message could be taken for a method of Rust's.
+        for path in std::mem::take(&mut self.imports.namings) {
+            self.imports.needs.extend(actors.get(&self.actor_key(path)).map(|&request| (path.start, request)));
+        }
     }
 
     fn request_functions(&mut self) {
@@ -208,10 +215,12 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    /// The path and the callee of each `Peer::ping(…)`, where the macro has an `Actor<Peer>` that it does not declare.
+    /// The path and the callee of each `Peer::ping(…)`, where `Peer` is elsewhere named as another macro's actor.
     /// Only the summary tells whether that is a message.
     fn calls_by_actor_paths(&self) -> Vec<(Range, Range)> {
-        let (tokens, mut actors, mut calls) = (self.tokens, HashSet::new(), Vec::new());
+        let (tokens, mut calls) = (self.tokens, Vec::new());
+        let mut actors: HashSet<String> =
+            self.program.foreign_actors.iter().map(|&path| self.actor_key(path)).collect();
         for start in
             tokens.all().tokens().filter(|&it| tokens.kind(it) == Some(TokenKind::Word) && !tokens.is_path_segment(it))
         {

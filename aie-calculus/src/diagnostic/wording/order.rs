@@ -12,6 +12,9 @@ const LONGEST_CYCLE: usize = 24;
 impl Writer<'_> {
     pub fn termination(&self, problem: &Termination) -> Text {
         match problem {
+            Termination::Cycle(steps) if steps.iter().all(|it| !it.kind.is_strict() || self.is_imported(it)) => {
+                self.cycle(steps).help("to accept that it may not end, start this macro with `#![allow(divergence)]`")
+            }
             Termination::Cycle(steps) => self.cycle(steps).help(OPT_OUT),
             Termination::EndlessRange => text("this range has no end").help("give it one, as in `0..n`").help(OPT_OUT),
             Termination::LoopWithoutMeasure { stream: Some(stream) } => {
@@ -32,11 +35,14 @@ impl Writer<'_> {
         }
     }
 
+    fn is_imported(&self, step: &Reason) -> bool {
+        self.tokens.get(step.range.start).is_some_and(|token| token.origin.is_some())
+    }
+
     fn cycle(&self, steps: &[Reason]) -> Text {
         let has = |kind| steps.iter().any(|step| step.kind == kind);
-        let is_imported = |step: &Reason| self.tokens[step.range.start].origin.is_some();
         let (title, help) = match steps.first().map(|step| step.kind) {
-            Some(_) if is_imported(&steps[0]) => (
+            Some(_) if self.is_imported(&steps[0]) => (
                 "what this writes can come back to what it reads, and so it may never end".to_owned(),
                 "do not feed a stage's output back to its input, or bound the loop that does: `for _ in 0..n { … }`",
             ),
@@ -93,6 +99,10 @@ impl Writer<'_> {
             text = text
                 .note("the checker cannot tell apart the ends in Rust data, so it takes any that comes out for any that went in")
                 .help("if those here differ, keep one of them out of Rust data: in a variable, a tuple or a parameter of its own");
+        }
+        if steps.iter().any(|step| step.kind == ReasonKind::OutOfData && self.is_imported(step)) {
+            text =
+                text.help("for a stage that takes its ends in a `Vec`, write a loop of your own with a `set` for each");
         }
         if has(ReasonKind::HandlesWithBound) {
             text = text.note("only messages to handlers carry the bound of a `#[decreases]`");
