@@ -5,6 +5,7 @@ use super::event::Event;
 use super::machine::Machine;
 use super::value::{Address, ThreadId, Value};
 use super::waits::deadline;
+use super::world::FIRST_THREAD;
 
 impl Machine {
     /// The first step that applies. If none does, the program is over. So is one that may run for ever, and has failed.
@@ -54,7 +55,7 @@ impl Machine {
     /// Step 5: a program that may run for ever is stuck once its first thread is.
     fn give_up(&mut self) -> Option<Event> {
         let has_timer = self.pending().any(|(_, operation, inputs)| deadline(operation, &inputs).is_some());
-        self.world.is_over = self.code.may_diverge && has_timer && self.is_first_thread_doomed();
+        self.world.is_over = self.code.may_diverge && has_timer && self.doomed().contains(&FIRST_THREAD[..]);
         self.world.is_over.then_some(Event::GiveUp)
     }
 

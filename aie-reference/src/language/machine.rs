@@ -318,9 +318,12 @@ impl State for Machine {
     fn outcome(&self) -> Outcome {
         let failures = || self.world.threads.values().filter_map(|thread| thread.failure());
         let failure = failures().find(|failure| *failure == Ending::Wrong).or(failures().next());
+        // While timers are left, only a thread that can never move again is known to be stuck.
+        let doomed = self.world.is_over.then(|| self.doomed());
         let is_reported = |(id, operation, _): &(&ThreadId, &Operation, _)| {
             matches!(operation, Operation::Read(Read::Value | Read::Next | Read::Reply))
                 && self.world.threads[*id].background().is_none()
+                && doomed.as_ref().is_none_or(|doomed| doomed.contains(*id))
         };
         let blocked = self.pending().filter(is_reported).count();
         let ending = match failure {

@@ -3,7 +3,7 @@
 use super::code::{Kind, Operation, Read, Start};
 use super::machine::Machine;
 use super::value::{Address, ThreadId, Value};
-use super::world::{FIRST_THREAD, Thread};
+use super::world::Thread;
 use std::collections::BTreeSet;
 
 /// The threads that one waits for.
@@ -26,10 +26,8 @@ impl Machine {
         seen.contains(id)
     }
 
-    /// Whether the waits of the first thread lead into a cycle that nothing can break.
-    ///
-    /// The threads for which that is so are the largest set in which each waits for the set.
-    pub(super) fn is_first_thread_doomed(&self) -> bool {
+    /// The threads whose waits lead into a cycle that nothing can break: the largest set in which each waits for the set.
+    pub(super) fn doomed(&self) -> BTreeSet<ThreadId> {
         let jobs = self.world.jobs();
         let untimed = self.pending().filter(|(_, operation, inputs)| deadline(operation, inputs).is_none());
         let mut doomed: BTreeSet<ThreadId> = untimed.map(|(id, ..)| id.clone()).collect();
@@ -49,7 +47,7 @@ impl Machine {
             };
             match doomed.iter().find(is_free).cloned() {
                 Some(free) => doomed.remove(&free),
-                None => return doomed.contains(&FIRST_THREAD[..]),
+                None => return doomed,
             };
         }
     }
@@ -69,22 +67,33 @@ impl Machine {
                     holder(Value::Reader(store.replier.clone().expect("it is a reply")))
                 }
                 store if matches!(store.kind, Kind::Mailbox | Kind::RacingMailbox) => self.senders(address),
+                store if store.is_of_region() && self.has_several_writers(address) => self.senders(address),
                 _ => holder(Value::Writer(address.clone())),
             },
             _ => Wait::All(Vec::new()),
         }
     }
 
-    /// All who can post to a mailbox, unless a right to do so has no holder.
-    fn senders(&self, mailbox: &Address) -> Wait {
+    /// All who can write to `address`, unless a right to do so has no holder.
+    fn senders(&self, address: &Address) -> Wait {
+        let right = Value::Writer(address.clone());
+        Wait::Any(if self.is_hidden(&right) { Vec::new() } else { self.holders(&right).collect() })
+    }
+
+    /// That takes a program that may race.
+    fn has_several_writers(&self, address: &Address) -> bool {
+        let right = Value::Writer(address.clone());
+        self.is_hidden(&right) || self.holders(&right).count() > 1
+    }
+
+    /// Whether a copy of `right` is in a closure, a message or Rust data.
+    fn is_hidden(&self, right: &Value) -> bool {
         fn hides(value: &Value, right: &Value) -> bool {
             value.parts().into_iter().any(|part| part == right || hides(part, right))
         }
-        let right = Value::Writer(mailbox.clone());
-        let is_queued =
-            self.world.stores.values().flat_map(|store| &store.values).any(|it| *it == right || hides(it, &right));
-        let is_hidden = self.world.threads.values().flat_map(|thread| thread.values()).any(|it| hides(it, &right));
-        Wait::Any(if is_queued || is_hidden { Vec::new() } else { self.holders(&right).collect() })
+        let mut queued = self.world.stores.values().flat_map(|store| &store.values);
+        queued.any(|value| value == right || hides(value, right))
+            || self.world.threads.values().flat_map(|thread| thread.values()).any(|value| hides(value, right))
     }
 
     /// The threads that have `right` in a variable of its own, or on loan, and have not lent it.

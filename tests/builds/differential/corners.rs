@@ -1,6 +1,8 @@
 //! Coincidences that generated programs seldom hit: ties, full streams, and rights that go at an odd
 //! moment. The machine says what each must give.
 
+use super::stopping::{self, DEADLOCKS, HEARTBEAT};
+
 /// The posts to `log` are marked as the digits of a number, which shows in which instant each was made.
 const PROGRAMS: &[&str] = &[
     // Capacity is exact.
@@ -54,8 +56,7 @@ const PROGRAMS: &[&str] = &[
 
 pub fn sources() -> impl Iterator<Item = String> {
     let reader = "spawn { let mut digits: u64 = 0; for digit in log { digits = digits * 10 + digit; mark(digits); } };";
-    PROGRAMS
-        .iter()
-        .chain(super::stopping::PROGRAMS)
-        .map(move |program| format!("#![allow(deadlock)] new log: mailbox u64; {reader} {program} 0u64"))
+    let programs = PROGRAMS.iter().chain(stopping::PROGRAMS).map(move |program| (reader, program));
+    let programs = programs.chain(DEADLOCKS.iter().map(|program| (HEARTBEAT, program)));
+    programs.map(|(beside, program)| format!("#![allow(deadlock)] new log: mailbox u64; {beside} {program} 0u64"))
 }

@@ -25,6 +25,8 @@ enum Schedule {
     Timed,
     Seed(u64),
     Shuffle(u64),
+    FailFast,
+    RealTime,
     /// The run that `aie::search` makes for this seed.
     Reorder(u64),
 }
@@ -43,6 +45,8 @@ macro_rules! start {
             Schedule::CurrentThread | Schedule::MultiThread => program.fast_forward(),
             Schedule::Seed(seed) => program.fast_forward().seed(seed),
             Schedule::Shuffle(seed) => program.fast_forward().__shuffle(seed),
+            Schedule::FailFast => program.fast_forward().fail_fast(),
+            Schedule::RealTime => program.real_time(),
             Schedule::Reorder(seed) => program.fast_forward().reorder(seed),
         };
         Box::pin(async { program.await.map(|value| (&value as &dyn Any).downcast_ref().copied()) })
@@ -74,13 +78,16 @@ fn main() {
     std::panic::set_hook(Box::new(|_| {}));
     let progress = watchdog();
     let current_thread = Builder::new_current_thread().enable_time().build().unwrap();
-    let multi_thread = Builder::new_multi_thread().worker_threads(2).enable_time().build().unwrap();
+    let two_workers = || Builder::new_multi_thread().worker_threads(2).enable_time().build().unwrap();
+    let multi_thread = two_workers();
     let mut schedules = vec![Schedule::CurrentThread, Schedule::MultiThread, Schedule::Timed];
     schedules.extend((0..8).flat_map(|seed| [Schedule::Seed(seed), Schedule::Shuffle(seed)]));
     // Tracing must not change a run, so some of each kind of schedule go without.
     let mut schedules: Vec<(Schedule, bool)> =
         schedules.into_iter().enumerate().map(|(index, it)| (it, index < 11)).collect();
-    schedules.extend([(Schedule::CurrentThread, false), (Schedule::MultiThread, false)]);
+    schedules.extend(
+        [Schedule::CurrentThread, Schedule::MultiThread, Schedule::FailFast, Schedule::RealTime].map(|it| (it, false)),
+    );
     if REORDERINGS > 0 {
         schedules = (0..REORDERINGS).map(|seed| (Schedule::Reorder(seed), false)).collect();
     }
@@ -88,8 +95,12 @@ fn main() {
         let mut traces = BTreeSet::new();
         for &(schedule, is_traced) in &schedules {
             let runtime = if matches!(schedule, Schedule::CurrentThread) { &current_thread } else { &multi_thread };
+            // A run that stops at once may leave a thread computing. Dropping its runtime waits for that.
+            let own = matches!(schedule, Schedule::FailFast | Schedule::RealTime).then(two_workers);
+            let runtime = own.as_ref().unwrap_or(runtime);
             let trace = is_traced.then(aie::Trace::new);
             let ending = ending(runtime.block_on(program(schedule, trace.as_ref())));
+            drop(own);
             traces.extend(trace.map(|trace| trace.to_string()));
             let mut marks = std::mem::take(&mut *MARKS.lock().unwrap());
             marks.sort();

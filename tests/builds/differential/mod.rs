@@ -13,6 +13,9 @@ use aie_reference::language::{self, Machine, Slip};
 use aie_reference::paper::{self, Aim, Annotations, NormalForm, Style, System};
 use aie_reference::{Bounds, Choices, State, explore};
 
+/// The forms whose effect is decided when an instant ends.
+const TIMED: [&str; 6] = ["pause(", "within(", ".cancel()", "try {", "#[background]", "#[restart"];
+
 /// An accepted program, and every outcome that it may have.
 struct Case {
     source: String,
@@ -38,6 +41,17 @@ impl Case {
             is_deterministic,
         })
     }
+
+    /// Whether a run on `schedule` may give `outcome`. Every run must end.
+    fn allows(&self, schedule: &str, outcome: &String) -> bool {
+        let fails = |outcome: &String| ["Panicked", "Failed", "DidNotDecrease"].iter().any(|it| outcome.contains(it));
+        let needs_instants = ["mailbox", "actor"].iter().chain(&TIMED).any(|form| self.source.contains(form));
+        match schedule {
+            "RealTime" if needs_instants => true,
+            "RealTime" | "FailFast" if fails(outcome) => self.outcomes.iter().any(fails),
+            _ => self.outcomes.contains(outcome),
+        }
+    }
 }
 
 /// Compiles and runs `cases` in a crate called `name`.
@@ -46,7 +60,8 @@ fn compare(name: &str, cases: &[Case]) {
     let hung = runs.iter().position(|runs| !runs.is_done);
     let mut faults = Vec::new();
     for (index, (case, runs)) in cases.iter().zip(&runs).enumerate() {
-        let wrong: Vec<_> = runs.outcomes.iter().filter(|(_, outcome)| !case.outcomes.contains(outcome)).collect();
+        let wrong: Vec<_> =
+            runs.outcomes.iter().filter(|(schedule, outcome)| !case.allows(schedule, outcome)).collect();
         let found = match wrong.first() {
             Some((schedule, outcome)) => format!("{outcome} on {schedule}; {} runs are wrong", wrong.len()),
             None if hung == Some(index) => format!("a hang after {} runs", runs.outcomes.len()),

@@ -1,15 +1,11 @@
 //! The runs that `aie::search` makes reach every outcome that a program has when its mailboxes take posts as they arrive.
 
-use super::{assert_none, batches, runs};
+use super::{TIMED, assert_none, batches, runs};
 use aie_reference::language::{Machine, generate};
 use aie_reference::{Bounds, Choices, explore};
 use std::collections::BTreeSet;
 
 const RUNS: u64 = 1000;
-
-/// What is decided when an instant ends. Another order of delivery may put that between two posts, which the machine
-/// never does.
-const TIMED: [&str; 6] = ["pause(", "within(", ".cancel()", "try {", "#[background]", "#[restart"];
 
 /// A small program that has several outcomes, with all of them.
 fn case(seed: u64) -> Option<(String, BTreeSet<String>)> {
@@ -31,6 +27,7 @@ fn the_search_reaches_every_order_of_delivery() {
         for ((source, expected), runs) in batch.iter().zip(runs) {
             let found: BTreeSet<String> = runs.outcomes.into_iter().map(|(_, outcome)| outcome).collect();
             faults.extend(expected.difference(&found).next().map(|missed| format!("{source}\nnever gave {missed}")));
+            // Another order may put the end of an instant between two posts, which the machine never does.
             if !TIMED.iter().any(|form| source.contains(form)) {
                 faults.extend(found.difference(expected).next().map(|extra| format!("{source}\nalso gave {extra}")));
             }

@@ -70,15 +70,40 @@ pub const PROGRAMS: &[&str] = &[
      mark(within(ms(3), get(x)).unwrap_or(2)); f();",
     "#[capacity(1)] new s: stream u64; new x: u64; let f = || { let n = within(ms(3), get(x)).unwrap_or(2); mark(n); get(s) };
      spawn { set(s, 1); set(s, 2); set(x, 3); }; f();",
-    // A deadlock of the first thread beside a timer, and what may still break it.
-    "new x: u64; new y: u64; spawn { #[allow(divergence)] for _ in 0..1u64 { pause(ms(1)); mark(1); } };
-     spawn { let n = get(x); set(y, n); }; let n = get(y); set(x, n);",
-    "new x: u64; new y: u64; spawn { #[allow(divergence)] for _ in 0..1u64 { pause(ms(1)); mark(1); } };
-     spawn { let n = get(x); set(y, n); }; mark(settle(try { let n = get(y); set(x, n); n }));",
-    "new x: u64; new y: u64; spawn { let n = get(x); set(y, n); };
-     mark(settle(try { spawn { #[allow(divergence)] for _ in 0..1u64 { pause(ms(1)); fail(1)?; } }; let n = get(y); set(x, n); n }));",
-    "new x: u64; new s: stream u64; let job = spawn { let n = get(x); set(s, n); };
-     spawn { #[allow(divergence)] for _ in 0..1u64 { pause(ms(1)); job.cancel(); } }; next(s); set(x, 1); mark(2);",
-    "new x: persistent !u64; new m: mailbox u64; spawn { #[allow(divergence)] for _ in 0..1u64 { pause(ms(1)); mark(1); } };
-     for _ in 0..2u64 { spawn { let !n = get(x); set(m, n); }; } let n = get(m); pset(x, !n);",
 ];
+
+/// Deadlocks of the first thread, and what only looks like one. Each runs beside [`HEARTBEAT`].
+pub const DEADLOCKS: &[&str] = &[
+    "new x: u64; new y: u64; spawn { let n = get(x); set(y, n); }; let n = get(y); set(x, n);",
+    "new x: u64; new y: u64; spawn { let n = get(x); set(y, n); }; mark(settle(try { let n = get(y); set(x, n); n }));",
+    "new x: u64; new y: u64; spawn { let n = get(x); set(y, n); };
+     mark(settle(try { spawn { pause(ms(1)); fail(1)?; }; let n = get(y); set(x, n); n }));",
+    "new x: u64; new s: stream u64; let job = spawn { let n = get(x); set(s, n); };
+     spawn { pause(ms(1)); job.cancel(); }; next(s); set(x, 1); mark(2);",
+    "new x: persistent !u64; new m: mailbox u64; for _ in 0..2u64 { spawn { let !n = get(x); set(m, n); }; } let n = get(m); pset(x, !n);",
+    "#[allow(nondeterminism)] new x: u64; new y: u64; spawn { pause(ms(1)); set(x, 5); }; spawn { let n = get(y); set(x, n); }; let n = get(x); set(y, n);",
+    "#[allow(nondeterminism)] new x: u64; new y: u64; spawn { let n = get(y); set(x, n); }; spawn { pause(ms(1)); set(x, 5); }; let n = get(x); set(y, n);",
+    "#[allow(nondeterminism)] new x: u64; let f = || set(x, 5); spawn { pause(ms(1)); f(); }; let n = get(x); set(x, n);",
+    "new m: mailbox u64; new y: u64; let o = Some(writer(m)); spawn { pause(ms(1)); let w: Sender<u64> = o.unwrap(); set(w, 5); };
+     spawn { let n = get(y); set(m, n); }; let n = get(m); set(y, n);",
+    "new m: mailbox u64; let f = || set(m, 5); spawn { pause(ms(1)); f(); }; let n = get(m); set(m, n);",
+    "new s: stream u64; let mut w = writer(s); new t: stream u64; let mut v = writer(t); std::mem::swap(&mut w, &mut v);
+     spawn { pause(ms(1)); set(v, 5); }; let n = get(s); set(w, n);",
+    "actor A(w: Writer<u64>) { fn go() { set(w, 5); } } new s: stream u64; new a = A(writer(s)); let n = get(s); a.go();",
+    "actor A(w: Writer<u64>) { fn go() { set(w, 5); } } new s: stream u64; new a = A(writer(s)); spawn { pause(ms(1)); a.go(); }; let n = get(s); a.go();",
+    "actor A { fn ask(r: Reader<u64>) -> u64 { let (n, _) = join(get(r), { pause(ms(1)); fail(2)?; }); n } }
+     new s: stream u64; #[restart(1)] new a = A(); mark(settle(try { a.ask(reader(s)) })); set(s, 1);",
+    "actor A { fn ask(r: Reader<u64>) -> u64 { get(r) } } new s: stream u64; #[restart(1)] new a = A(); a.ask(reader(s)); set(s, 1);",
+    "new x: u64; new s: stream u64; #[capacity(1)] new t: stream u64;
+     #[background] spawn { spawn { pause(ms(1)); set(t, 0); set(t, 0); }; let n = get(x); set(s, n); }; next(s); set(x, 1); mark(2);",
+    "new x: u64; new s: stream u64; #[background] spawn { let n = get(x); set(s, n); }; next(s); set(x, 1); mark(2);",
+    "new x: u64; new s: stream u64; let job = spawn { let n = get(x); set(s, n); }; next(s); set(x, 1); job.cancel();",
+    "new x: u64; new s: stream u64; spawn { within(ms(1), { let n = get(x); set(s, n); }); }; next(s); set(x, 1); mark(2);",
+    "new x: persistent !u64; #[limit(2)] join for i in 0..3u64 { if i == 0 { pause(ms(1)); } else { let !n = get(x); } mark(i + 5); }; pset(x, !1u64);",
+    "new x: persistent !u64; #[limit(2)] join for i in 0..3u64 { let !n = get(x); }; pset(x, !1u64);",
+    "new x: u64; new y: persistent !u64; new z: u64; spawn { let !n = get(y); }; spawn { get(z); }; spawn { pause(ms(1)); set(z, 1); };
+     spawn { let !n = get(y); set(x, n); }; let n = get(x); pset(y, !n);",
+    "new s: stream u64; new x: u64; join(set(s, 1), get(x)); set(x, 1); set(s, 2);",
+];
+
+pub const HEARTBEAT: &str = "spawn { #[allow(divergence)] for _ in 0..1u64 { pause(ms(3)); mark(1); } };";

@@ -97,7 +97,7 @@ impl Generator {
 
     pub(super) fn jump(&mut self, scope: &mut Scope) -> String {
         let Some(jump) = self.way_out(scope) else { return self.mark(scope) };
-        if scope.returns == Returns::Number && self.choices.chance(15) {
+        if scope.returns == Returns::Number && !scope.may_borrow && self.choices.chance(15) {
             return format!("leave_if!({}, {}); ", self.condition(scope), scope.total);
         }
         let jump = if jump == "return" { format!("mark({}); return;", scope.total) } else { format!("{jump};") };

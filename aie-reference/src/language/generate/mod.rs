@@ -200,7 +200,7 @@ impl Generator {
     fn statement(&mut self, scope: &mut Scope) -> String {
         let with_rights = |weight| if scope.rights.is_empty() { 1 } else { weight };
         let with_slip = |slip| if self.slip == Some(slip) { 24 } else { 0 };
-        let productions: [(usize, Production); 21] = [
+        let productions: [(usize, Production); 22] = [
             (1, Self::mark),
             (with_rights(14), Self::any_access),
             (if scope.rights.len() < 4 { 22 } else { 6 }, Self::new_address),
@@ -215,6 +215,7 @@ impl Generator {
             (with_rights(6), Self::spawn),
             (with_rights(6), Self::join),
             (if self.uses_scopes { with_rights(16) } else { 0 }, Self::scoped),
+            (if self.uses_scopes && !scope.repeats { 6 } else { 0 }, Self::source),
             (
                 if self.has_heartbeat {
                     12

@@ -191,6 +191,8 @@ pub(super) struct Scope {
     /// Whether the mailbox `log` is in scope.
     pub has_log: bool,
     pub may_break: bool,
+    /// Whether it may have a right on loan, which a `return` in a macro would not give back.
+    pub may_borrow: bool,
     pub returns: Returns,
 }
 
@@ -207,6 +209,7 @@ impl Scope {
             reads_first: false,
             has_log: false,
             may_break: false,
+            may_borrow: false,
             returns: Returns::Number,
         }
     }
@@ -217,6 +220,7 @@ impl Scope {
             total: String::new(),
             rights,
             may_break: false,
+            may_borrow: false,
             depth: self.depth + 1,
             reads_first: false,
             ..self.clone()

@@ -12,7 +12,10 @@ impl Generator {
     pub(super) fn scoped_with(&mut self, scope: &mut Scope, wanted: Option<usize>) -> String {
         let inner = self.borrower(scope, &mut Vec::new(), wanted);
         let term = match self.time_limit() {
-            Some(limit) => format!("within({limit}, {{ {} }}).unwrap_or(6)", self.body(inner, true)),
+            Some(limit) => {
+                let delay = if self.choices.chance(40) { "pause(ms(1)); " } else { "" };
+                format!("within({limit}, {{ {delay}{} }}).unwrap_or(6)", self.body(inner, true))
+            }
             None => format!("settle(try {{ {} }})", self.failing(|generator| generator.body(inner, true))),
         };
         self.absorb(scope, &term)
@@ -36,6 +39,15 @@ impl Generator {
         let text = format!("let {} = {attribute}spawn {{ {body} }}; ", job.name);
         scope.rights.push(Right { is_end: true, ..job });
         text
+    }
+
+    /// A stream with more values than its reader is likely to want. Its writer marks how far it has come.
+    pub(super) fn source(&mut self, scope: &mut Scope) -> String {
+        let (name, turn, capacity) = (self.name("x"), self.name("i"), 1 + self.choices.below(2));
+        let delay = if self.uses_time && self.choices.chance(40) { "pause(ms(1)); " } else { "" };
+        let body = format!("for {turn} in 0..4u64 {{ {delay}set({name}, {turn}); mark({} + {turn}); }}", self.fresh());
+        scope.rights.push(Right::new(self.fresh(), &name, Power::Receive, Content::Number, scope.ceiling - 1));
+        format!("#[capacity({capacity})] new {name}: stream u64; #[background] spawn {{ {body} }}; ")
     }
 
     /// True `percent` times in a hundred, in a program that uses what this file makes.

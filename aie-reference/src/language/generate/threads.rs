@@ -113,7 +113,7 @@ impl Generator {
                 rights.push(Right { is_pinned: true, is_used: false, ..right.clone() });
             }
         }
-        scope.child(rights)
+        Scope { may_borrow: true, ..scope.child(rights) }
     }
 
     pub(super) fn join(&mut self, scope: &mut Scope) -> String {

@@ -85,24 +85,31 @@ impl Translator<'_> {
         })
     }
 
-    /// A guard is tried for each alternative of its pattern.
+    /// A guard is tried for each alternative of its pattern, so it stands in a loop.
     fn arms(&mut self, scrutinee: &Expr, arms: &[Arm], exit: Exit) -> Translated {
         let (value, place) = (self.term(scrutinee)?, self.as_place(scrutinee));
         for Arm { pattern, guard, body, .. } in arms {
-            let (chosen, next) = (self.label(), self.label());
-            for pattern in if let PatternKind::Alternatives(all) = &pattern.kind {
+            let (again, matched, next, tried) = (self.label(), self.label(), self.label(), self.number(0));
+            let alternatives = if let PatternKind::Alternatives(all) = &pattern.kind {
                 &all[..]
             } else {
                 std::slice::from_ref(pattern)
-            } {
-                let refused = self.label();
+            };
+            self.place(again);
+            for (count, pattern) in (1..).zip(alternatives) {
+                let (refused, count) = (self.label(), self.number(count));
+                let is_untried = self.compute(Primitive::Binary("<"), &[tried, count]);
+                self.emit(Operation::JumpUnless(refused), &[is_untried]);
+                self.assign(tried, count);
                 self.pattern(pattern, value, place.clone(), refused)?;
-                guard.iter().try_for_each(|guard| self.condition(guard, refused))?;
-                self.emit(Operation::Jump(chosen), &[]);
+                self.emit(Operation::Jump(matched), &[]);
                 self.place(refused);
             }
             self.emit(Operation::Jump(next), &[]);
-            self.place(chosen);
+            self.place(matched);
+            guard
+                .iter()
+                .try_for_each(|guard| self.condition(guard, if alternatives.len() > 1 { again } else { next }))?;
             let value = self.term(body)?;
             self.leave(exit, value);
             self.place(next);
