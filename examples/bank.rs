@@ -36,7 +36,7 @@ fn business_day(tellers: usize, transfers_each: usize) -> Program<impl Future<Ou
             }
         }
 
-        let mut accounts = Vec::new();
+        let mut accounts: Vec<Actor<Account>> = Vec::new();
         for _ in 0..ACCOUNTS {
             new account = Account(OPENING_BALANCE);
             accounts.push(account);
@@ -47,8 +47,7 @@ fn business_day(tellers: usize, transfers_each: usize) -> Program<impl Future<Ou
             let mut refused = 0;
             for n in 0..transfers_each {
                 let (from, to, amount) = order(teller, n);
-                let from: Actor<Account> = accounts[from].clone();
-                let paid = from.transfer(accounts[to].clone(), amount);
+                let paid = accounts[from].transfer(accounts[to].clone(), amount);
                 refused += usize::from(!paid);
             }
             refused
@@ -56,7 +55,6 @@ fn business_day(tellers: usize, transfers_each: usize) -> Program<impl Future<Ou
 
         let mut balances = Vec::new();
         for account in accounts {
-            let account: Actor<Account> = account;
             balances.push(account.balance());
         }
         Books { balances, refused: refusals.iter().sum() }
