@@ -73,7 +73,7 @@ fn a_private_function_runs_at_once_on_the_same_state() {
                 #[private]
                 fn length() -> usize { 'test: { if entries.is_empty() { break 'test 0; } entries.len() } }
                 #[private]
-                fn append(word: &str) { text = text + word; }
+                fn append(word: &str) { text = [text, word.to_owned()].concat(); }
                 #[private]
                 fn capped(most: usize) -> usize {
                     if length() < 2 { return most; }
@@ -143,7 +143,7 @@ fn a_private_function_may_wait_send_and_return_early() {
                 }
                 #[private]
                 fn odd(n: u32) -> Option<u32> {
-                    if n % 2 == 0 { give_up!(); }
+                    if n.is_multiple_of(2) { give_up!(); }
                     Some(n)
                 }
             }
@@ -448,4 +448,55 @@ fn a_program_that_is_not_traced_formats_nothing() {
     assert_eq!(log.entries().len(), 0);
     program(log.clone()).trace(&aie::Trace::new()).run().unwrap();
     assert_eq!(log.entries().len(), 2);
+}
+
+aie! {
+    /// Its handlers have attribute macros.
+    pub actor Ledger<T: std::fmt::Debug + Send + 'static>(items: Vec<T> = Vec::new(), total: std::cell::Cell<u32> = 0.into()) {
+        #[tracing::instrument(skip(item), fields(twice = amount * 2), ret)]
+        #[allow(unused_variables)]
+        fn add(item: T, amount: u32, note: &str) -> Result<u32, std::num::ParseIntError> {
+            items.push(item);
+            pause(Duration::ZERO);
+            let unused = 0;
+            raise(amount + note.parse::<u32>()?);
+            Ok(total.get())
+        }
+
+        #[cfg_attr(all(test, test), tracing::instrument)]
+        #[decreases(left)]
+        fn repeat(left: u8) { if left == 0 { return; } this.repeat(left - 1); }
+
+        #[private]
+        #[tracing::instrument]
+        fn raise(by: u32) { total.set(total.get() + by); }
+    }
+}
+
+#[test]
+fn attribute_macros_wrap_a_handler() {
+    struct Lines(Log);
+    impl std::io::Write for Lines {
+        fn write(&mut self, line: &[u8]) -> std::io::Result<usize> {
+            self.0.push(String::from_utf8_lossy(line).trim());
+            Ok(line.len())
+        }
+        fn flush(&mut self) -> std::io::Result<()> {
+            Ok(())
+        }
+    }
+    let program = aie! {
+        new ledger = Ledger();
+        ledger.repeat(1);
+        (ledger.add('a', 2, "3"), ledger.add('b', 1, "x").is_err())
+    };
+    let log = Log::default();
+    let lines = log.clone();
+    let subscriber = tracing_subscriber::fmt().with_span_events(tracing_subscriber::fmt::format::FmtSpan::NEW);
+    let subscriber = subscriber.with_ansi(false).with_writer(move || Lines(lines.clone())).finish();
+    assert_eq!(tracing::subscriber::with_default(subscriber, || program.seed(0).run().unwrap()), (Ok(5), true));
+    let text = log.entries().join("\n");
+    for part in ["repeat{left=1}", "repeat{left=0}", r#"add{amount=2 note="3" twice=4}:raise{by=5}"#, "return=Ok(5)"] {
+        assert!(text.contains(part), "{part} is not in:\n{text}");
+    }
 }
