@@ -5,6 +5,7 @@
 //! The programs are seeded. `AIE_TEST_SCALE=n` tries `n` batches of them.
 
 mod corners;
+mod moved;
 mod runs;
 mod search;
 mod stopping;
