@@ -30,7 +30,7 @@ fn every_form_is_free_of_lints_and_runs_whatever_is_shadowed() {
         let scratch = fixture(edition);
         let lints = scratch.cargo(&["clippy", "--lib"]);
         assert!(lints.status.success(), "{}", String::from_utf8_lossy(&lints.stderr));
-        assert_eq!(scratch.run(), "Ok(5) ".repeat(12));
+        assert_eq!(scratch.run(), "Ok(5) ".repeat(14));
     }
 }
 
