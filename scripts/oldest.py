@@ -52,6 +52,7 @@ lines += [f"features.{feature} = []" for feature in packages["aie"]["features"]]
 for folder in TESTS:
     (CRATE / "tests" / folder.name).unlink(missing_ok=True)
     (CRATE / "tests" / folder.name).symlink_to(folder)
+    lines += ["[[test]]", f'name = "{folder.name}"', f'path = "tests/{folder.name}/main.rs"']
 (CRATE / "Cargo.toml").write_text("\n".join(lines) + "\n")
 (CRATE / "Cargo.lock").unlink(missing_ok=True)
 sys.exit(subprocess.run(["cargo", "test", "--all-features", *sys.argv[1:]], cwd=CRATE).returncode)
