@@ -159,6 +159,7 @@ fn a_private_function_may_wait_send_and_return_early() {
 }
 
 #[test]
+#[rustfmt::skip] // It counts its own lines.
 fn the_code_of_a_private_function_keeps_its_place_for_a_panic() {
     let line = line!();
     let program = || {
