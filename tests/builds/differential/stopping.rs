@@ -11,6 +11,7 @@ pub const PROGRAMS: &[&str] = &[
     "mark(within(ms(0), { set(log, 1); set(log, 2); 3u64 }).unwrap_or(4));",
     "mark(settle(try { within(ms(2), { fail(1)?; }); 0u64 })); mark(millis(elapsed()));",
     "within(ms(2), { fail(1)?; }); mark(millis(elapsed()));",
+    "#[capacity(1)] new s: stream u64; let job = spawn {}; job.cancel(); set(s, 1); set(s, 2); get(s);",
     // A scope leaves out its actors and its background.
     "actor A { fn go() { pause(ms(2)); mark(1); } } within(ms(1), { new a = A(); a.go(); pause(ms(5)); }); set(log, 2);",
     "mark(settle(try { #[background] spawn { pause(ms(1)); fail(1)?; }; 0u64 })); pause(ms(2)); set(log, 2);",
@@ -100,6 +101,7 @@ pub const DEADLOCKS: &[&str] = &[
     "new x: u64; new s: stream u64; let job = spawn { let n = get(x); set(s, n); }; next(s); set(x, 1); job.cancel();",
     "new x: u64; new s: stream u64; spawn { within(ms(1), { let n = get(x); set(s, n); }); }; next(s); set(x, 1); mark(2);",
     "new x: persistent !u64; #[limit(2)] join for i in 0..3u64 { if i == 0 { pause(ms(1)); } else { let !n = get(x); } mark(i + 5); }; pset(x, !1u64);",
+    "new x: u64; if 1 < 2 { let t = (x, 1u64); spawn { pause(ms(1)); let (y, n) = t; set(y, n); }; } else { set(x, 2); } mark(get(x));",
     "new x: persistent !u64; #[limit(2)] join for i in 0..3u64 { let !n = get(x); }; pset(x, !1u64);",
     "new x: u64; new y: persistent !u64; new z: u64; spawn { let !n = get(y); }; spawn { get(z); }; spawn { pause(ms(1)); set(z, 1); };
      spawn { let !n = get(y); set(x, n); }; let n = get(x); pset(y, !n);",
