@@ -13,6 +13,9 @@ impl State {
     pub(crate) fn cancel(&mut self, name: ScopeName) {
         if let Some(scope) = self.scopes.find(name) {
             self.ask_to_cancel(scope);
+        } else if !self.is_real_time {
+            // The schedule decides whether it had ended, so that must not show in the count of instants.
+            self.posts.has_extras = true;
         }
     }
 
