@@ -181,8 +181,11 @@ impl Finder<'_> {
                 };
                 let is_passed =
                     matches!(step.operation, Operation::Call { function, .. } if written[function].contains(*region));
-                if step.is_reachable && (is_passed || written_address(&step.operation) == Some(used)) {
-                    self.note_write(used, variable);
+                if is_passed || written_address(&step.operation) == Some(used) {
+                    step.is_reachable.then(|| self.note_write(used, variable));
+                } else if !matches!(step.operation, Operation::Read { .. } | Operation::Take { .. }) {
+                    // Under another name it may be written by a thread that has yet to say that it holds it.
+                    self.followed.remove(variable);
                 }
             }
             if let Some(used) =
