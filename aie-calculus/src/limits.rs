@@ -24,4 +24,4 @@ pub const PRIVATE_STEPS: usize = 50_000;
 pub const PRIVATE_DEPTH: usize = 16;
 
 /// How many functions one chain of calls may have, counting those that call each other as one.
-pub const CALLS: usize = 256;
+pub const CALLS: usize = 300;

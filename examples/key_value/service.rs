@@ -14,20 +14,25 @@ aie! {
 
     pub actor Store(
         journal: Actor<Journal>,
-        entries: HashMap<String, (i64, Job)> = HashMap::new(),
+        entries: HashMap<String, (i64, Duration, Job)> = HashMap::new(),
         subscribers: Vec<Sender<Change>> = Vec::new(),
     ) {
         fn put(key: String, value: i64, lifetime: Duration) {
-            let expiring = key.clone();
+            let (expiring, deadline) = (key.clone(), elapsed() + lifetime);
             let expiry = #[background] spawn { pause(lifetime); this.expire(expiring); };
-            if let Some((_, earlier)) = entries.insert(key.clone(), (value, expiry)) { earlier.cancel(); }
+            if let Some((.., earlier)) = entries.insert(key.clone(), (value, deadline, expiry)) { earlier.cancel(); }
             publish((key, Some(value)));
         }
 
         fn read(key: String) -> Option<i64> { entries.get(&key).map(|entry| entry.0) }
 
         fn expire(key: String) {
-            if entries.remove(&key).is_some() { publish((key, None)); }
+            // The key may have been put again while this message was on its way.
+            let now = elapsed();
+            if entries.get(&key).is_some_and(|entry| entry.1 <= now) {
+                entries.remove(&key);
+                publish((key, None));
+            }
         }
 
         fn subscribe() -> Reader<Change> {

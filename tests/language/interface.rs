@@ -44,7 +44,7 @@ fn variants(error: Error) {
         Error::Stuck(report) => drop::<StuckReport>(report),
         Error::Panicked(panic) => drop::<Panic>(panic),
         Error::Failed(failure) => drop::<Failure>(failure),
-        Error::Overflow(overflow) => drop::<Overflow>(overflow),
+        Error::Overflow(overflow) => _ = std::convert::identity::<Overflow>(overflow),
         _ => {}
     }
 }

@@ -286,3 +286,22 @@ fn a_limit_holds_back_the_stream_that_it_drains() {
     };
     assert_eq!((finished, doubled), (2 * SECOND, vec![0, 2, 4, 6]));
 }
+
+#[test]
+fn a_destructor_that_panics_in_a_cancellation_fails_its_thread() {
+    struct Bomb;
+    impl Drop for Bomb {
+        fn drop(&mut self) {
+            panic!("in a destructor");
+        }
+    }
+    let (timed_out, failed) = timed! {
+        let timed_out = try { within(SECOND, { let _bomb = Bomb; pause(2 * SECOND) }) };
+        let failed = try { spawn { let _bomb = Bomb; pause(2 * SECOND) }; pause(SECOND); check(1, 1)? };
+        (timed_out.unwrap_err().to_string(), cause(failed))
+    };
+    assert!(timed_out.contains("in a destructor"), "{timed_out}");
+    assert_eq!(failed, "bad 1");
+    let uncaught = error(|| aie! { within(SECOND, { let _bomb = Bomb; pause(2 * SECOND) }) }.fast_forward());
+    assert_shows(&uncaught, &["in a destructor"]);
+}

@@ -103,6 +103,11 @@ impl Stepper {
                 self.pace.abandon();
                 Step::Continue
             }
+            step @ Step::Park(_) => {
+                // Rust may look at the trace meanwhile.
+                scheduler.open().close_books();
+                step
+            }
             step => step,
         }
     }

@@ -42,7 +42,7 @@ impl Sweeper<'_> {
             let victims = scheduler.update(State::take_cancelled);
             let is_last_round = victims.is_empty();
             for victim in victims {
-                context.with_fate(victim.fate, || self.drop_thread(victim));
+                context.with_fate(victim.fate, || self.drop_cancelled_thread(victim));
             }
             let errors = scheduler.update(State::end_cancelled);
             context
@@ -52,6 +52,14 @@ impl Sweeper<'_> {
                 return;
             }
         }
+    }
+
+    fn drop_cancelled_thread(&mut self, victim: Victim) {
+        let (scheduler, context, id, mut panic) = (self.scheduler, self.context, victim.id, None);
+        Sweeper { scheduler, context, residents: self.residents, panic: &mut panic }.drop_thread(victim);
+        let shown = panic.as_ref().filter(|_| scheduler.is_traced).map(Error::to_string);
+        let unreported = scheduler.update(|state| state.finish_cancelled(id, panic, shown));
+        unwind::ignore(|| drop(unreported));
     }
 
     /// Empties the stores that may keep themselves alive.

@@ -59,7 +59,7 @@ impl State {
         scopes
     }
 
-    /// Takes out the threads of the cancelled scopes, in thread order. One that is in a turn follows when that has ended.
+    /// Takes the code of the threads of the cancelled scopes, in thread order. One that is in a turn follows when that has ended.
     pub(crate) fn take_cancelled(&mut self) -> Vec<Victim> {
         if self.recorder.is_some() {
             // Nested scopes may begin with the same thread, and then the outer comes first.
@@ -79,14 +79,15 @@ impl State {
                 entry.set_status(Status::Rewoken);
             } else {
                 are_any_queued |= entry.thread.status() == Status::Queued;
-                victims.push(self.take_out(id));
+                entry.set_status(Status::Cancelled);
+                victims.push(self.take_code(id));
             }
         }
         if !victims.is_empty() {
-            self.posts.retain(|id| self.threads.live(id).is_some());
+            self.posts.retain(|id| self.threads[id].status() != Status::Cancelled);
         }
         if are_any_queued {
-            self.ready.retain(|id| self.threads.live(id).is_some());
+            self.ready.retain(|id| self.threads[id].status() != Status::Cancelled);
         }
         victims
     }

@@ -303,14 +303,36 @@ impl State {
         calls.into_iter().map(|id| self.take_out(id)).collect()
     }
 
-    pub(super) fn take_out(&mut self, id: ThreadId) -> Victim {
-        self.withdraw_post(id);
-        let fate = if self.has_failed() && self.is_background(id) { Fate::Failed } else { Fate::Released };
-        let (start, thread) = (self.start_of(id), &mut self.threads[id]);
-        let victim = Victim { id, body: thread.body.take(), start, handler: thread.handler, fate };
+    fn take_out(&mut self, id: ThreadId) -> Victim {
+        let victim = self.take_code(id);
         self.retire(id);
         self.release(id);
         victim
+    }
+
+    pub(super) fn take_code(&mut self, id: ThreadId) -> Victim {
+        self.withdraw_post(id);
+        let fate = if self.has_failed() && self.is_background(id) { Fate::Failed } else { Fate::Released };
+        let (start, thread) = (self.start_of(id), &mut self.threads[id]);
+        Victim { id, body: thread.body.take(), start, handler: thread.handler, fate }
+    }
+
+    /// Records the end of a cancelled thread whose code has been dropped. A panic in that is its failure, unless a
+    /// failure is why it was cancelled. Gives back the error that will not be reported, if any.
+    pub(crate) fn finish_cancelled(
+        &mut self,
+        id: ThreadId,
+        mut panic: Option<Error>,
+        shown: Option<String>,
+    ) -> Option<Error> {
+        let is_first = self.catcher_of(id).is_none_or(|catcher| self.scopes[catcher].failure.is_none());
+        if let Some(mut panic) = panic.take_if(|_| is_first) {
+            panic.note_occasion(self.occasion(id));
+            return self.fail(id, panic, shown);
+        }
+        self.retire(id);
+        self.release(id);
+        panic
     }
 
     /// Frees some of the tables of a program that has no thread left. Gives whether there is more to free.

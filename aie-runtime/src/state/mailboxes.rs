@@ -154,9 +154,11 @@ impl State {
         line.into_iter().for_each(|poster| self.wake(poster, false));
     }
 
-    /// Tells the graph of waits that the posters' rank or the holder that they wait for has changed.
+    /// Tells the graph of waits that the mailbox's capacity or its reader's holder has changed.
     pub(super) fn touch_line(&mut self, mailbox: ChannelId) {
-        self.channels[mailbox].line().for_each(|poster| self.threads.touch(Some(poster)));
+        let header = &self.channels[mailbox];
+        let callers = header.ledger.iter().flat_map(|ledger| &ledger.callers).map(|&(_, caller)| caller);
+        header.line().chain(callers).for_each(|waiter| self.threads.touch(Some(waiter)));
     }
 
     /// Takes back a post that has not completed, of a thread that has been cancelled or has timed out.

@@ -20,7 +20,7 @@ pub(crate) enum Status {
     Rewoken,
     /// Waiting for a Rust future. Like the three above, this counts as able to move.
     Awaiting,
-    /// It was cancelled in the middle of a turn, and the driver has yet to drop it. This too counts as able to move.
+    /// It has been cancelled, and the driver has yet to drop it. This too counts as able to move.
     Cancelled,
     Blocked,
     /// Waiting for the turn in which it delivers its post. No wake moves it.

@@ -7,6 +7,7 @@ use futures_util::{Stream, stream};
 use tokio::sync::mpsc::{Sender, channel};
 use tokio::sync::oneshot;
 use tokio::task::{AbortHandle, JoinError, JoinHandle};
+use tokio::time::{Instant, sleep_until};
 
 use super::disk::{Change, Disk};
 
@@ -67,16 +68,16 @@ pub fn service(mut disk: Disk) -> (Store, Calculator, JoinHandle<()>) {
     });
     let this = store.downgrade();
     tokio::spawn(async move {
-        let (mut entries, mut subscribers) = (HashMap::<String, (i64, AbortHandle)>::new(), vec![to_journal]);
+        let (mut entries, mut subscribers) = (HashMap::<String, (i64, Instant, AbortHandle)>::new(), vec![to_journal]);
         while let Some(request) = requests.recv().await {
             let change = match request {
                 Request::Put(key, value, lifetime, reply) => {
-                    let (this, expiring) = (this.clone(), key.clone());
+                    let (this, expiring, deadline) = (this.clone(), key.clone(), Instant::now() + lifetime);
                     let expiry = tokio::spawn(async move {
-                        tokio::time::sleep(lifetime).await;
+                        sleep_until(deadline).await;
                         this.upgrade()?.send(Request::Expire(expiring)).await.ok()
                     });
-                    if let Some((_, earlier)) = entries.insert(key.clone(), (value, expiry.abort_handle())) {
+                    if let Some((.., earlier)) = entries.insert(key.clone(), (value, deadline, expiry.abort_handle())) {
                         earlier.abort();
                     }
                     let _ = reply.send(());
@@ -86,7 +87,10 @@ pub fn service(mut disk: Disk) -> (Store, Calculator, JoinHandle<()>) {
                     let _ = reply.send(entries.get(&key).map(|entry| entry.0));
                     continue;
                 }
-                Request::Expire(key) if entries.remove(&key).is_some() => (key, None),
+                Request::Expire(key) if entries.get(&key).is_some_and(|entry| entry.1 <= Instant::now()) => {
+                    entries.remove(&key);
+                    (key, None)
+                }
                 Request::Expire(_) => continue,
                 Request::Subscribe(subscriber) => {
                     subscribers.push(subscriber);
@@ -98,7 +102,7 @@ pub fn service(mut disk: Disk) -> (Store, Calculator, JoinHandle<()>) {
                 let _ = subscriber.send(change.clone()).await;
             }
         }
-        entries.values().for_each(|(_, expiry)| expiry.abort());
+        entries.values().for_each(|(.., expiry)| expiry.abort());
     });
     (Store(store.clone()), Calculator(Store(store)), journal)
 }
