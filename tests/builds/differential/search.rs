@@ -5,7 +5,7 @@ use aie_reference::language::{Machine, generate};
 use aie_reference::{Bounds, Choices, explore};
 use std::collections::BTreeSet;
 
-const RUNS: u64 = 1000;
+const RUNS: u64 = 2000;
 
 /// A small program that has several outcomes, with all of them.
 fn case(seed: u64) -> Option<(String, BTreeSet<String>)> {
