@@ -78,13 +78,16 @@ fn a_macro_of_items_gives_items_even_when_half_typed() {
 }
 
 #[test]
-fn the_program_gives_rust_wherever_its_text_is_cut() {
+fn wherever_the_text_is_cut_what_comes_before_is_expanded() {
     // An item of Rust is passed on as it is, so the cuts start after the `use`.
     let cuts = PROGRAM.find("actor").unwrap()..PROGRAM.len();
     for end in cuts.filter(|&end| PROGRAM[..end].parse::<TokenStream>().is_ok()) {
         let expansion = expand(&PROGRAM[..end]);
         let is_rust =
-            syn::parse2::<syn::Expr>(expansion.clone()).is_ok() || syn::parse2::<syn::File>(expansion).is_ok();
-        assert!(is_rust, "{}", &PROGRAM[..end]);
+            syn::parse2::<syn::Expr>(expansion.clone()).is_ok() || syn::parse2::<syn::File>(expansion.clone()).is_ok();
+        // A statement that does not parse is passed on too, for the server's own parser to make sense of.
+        assert!(is_rust || is_refused(&expansion), "{}", &PROGRAM[..end]);
+        let has_actor = end >= PROGRAM.find("fn double").unwrap();
+        assert!(!has_actor || find(PROGRAM, &leaves(expansion), "amount;").is_some(), "{}", &PROGRAM[..end]);
     }
 }

@@ -40,24 +40,35 @@ pub(crate) fn start<F: ?Sized + Future>(
         #[inline(always)]
         |context| {
             let is_cheap = is_cheap_to_start(context, child);
-            let (mut parent, mut sample) = (None, None);
-            if !is_cheap || needs_an_entry(context, child) {
-                let (id, at_once) = add(context, child, is_cheap);
-                if !at_once {
-                    queue(context, id, keep(code, id));
-                    return None;
-                }
-                parent = Some(context.turn.running.thread.replace(id));
-                sample =
-                    (!is_cheap && context.turn.children.get().is_multiple_of(CHILDREN_PER_SAMPLE)).then(Instant::now);
+            if is_cheap && !needs_an_entry(context, child) {
+                play_first_turn(context, child, None, code, keep)
+            } else {
+                start_with_an_entry(context, child, is_cheap, code, keep)
             }
-            let value = play_first_turn(context, child, parent, code, keep);
-            if let Some(started) = sample {
-                child.site.weight.record(Gain::of(Instant::now() - started, 0));
-            }
-            value
         },
     )
+}
+
+#[inline(never)]
+fn start_with_an_entry<F: ?Sized + Future>(
+    context: &Context,
+    child: Child,
+    is_cheap: bool,
+    code: Pin<Box<F>>,
+    keep: impl FnOnce(Pin<Box<F>>, ThreadId) -> Option<Body>,
+) -> Option<F::Output> {
+    let (id, at_once) = add(context, child, is_cheap);
+    if !at_once {
+        queue(context, id, keep(code, id));
+        return None;
+    }
+    let parent = context.turn.running.thread.replace(id);
+    let sample = (!is_cheap && context.turn.children.get().is_multiple_of(CHILDREN_PER_SAMPLE)).then(Instant::now);
+    let value = play_first_turn(context, child, Some(parent), code, keep);
+    if let Some(started) = sample {
+        child.site.weight.record(Gain::of(Instant::now() - started, 0));
+    }
+    value
 }
 
 #[inline(always)]

@@ -127,7 +127,9 @@ fn end_turn(scheduler: &Scheduler, context: &Context, polled: Option<Poll<()>>, 
         Some(Poll::Ready(())) => state.finish(turn.running.thread.get(), turn.is_heavy.get()),
         None => {}
     }
-    let goes_on = if turn.is_untimed.get() && context.spend(FUEL_FOR_A_TURN) {
+    let goes_on = if turn.is_untimed.get()
+        && (context.spend(FUEL_FOR_A_TURN) || (!scheduler.remote.has_news() && context.refuel()))
+    {
         state.go_on(&turn.running, body, &scheduler.remote)
     } else {
         state.apply_wake(&turn.running);

@@ -14,7 +14,7 @@ pub(super) struct Crew {
     pub(super) heavy_turns: usize,
     /// The weight above which a thread is left to the helpers.
     pub(super) threshold: u32,
-    summons: Option<Summons>,
+    summons: Option<Box<Summons>>,
 }
 
 /// Waking a task runs foreign code, so it is only noted under the lock, and done afterwards.
@@ -71,6 +71,6 @@ impl Crew {
     }
 
     pub(super) fn take_summons(&mut self) -> Summons {
-        self.summons.take().unwrap_or_default()
+        *self.summons.take().unwrap_or_default()
     }
 }

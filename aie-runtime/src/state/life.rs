@@ -101,20 +101,21 @@ impl State {
         if entry.thread.status() != Status::Running {
             return self.suspend_with_care(id);
         }
-        match wait {
-            Wait::Post => {
-                entry.set_status(Status::Posting);
-                return self.posts.add(id, &self.order);
-            }
-            Wait::Read(channel) | Wait::Idle(channel) => match &mut self.channels[channel] {
+        // The commonest waits come first, which a `match` would not see to.
+        if let Wait::Read(channel) | Wait::Idle(channel) = wait {
+            match &mut self.channels[channel] {
                 header if header.writers > 0 => header.waiting_reader = Some(id),
                 _ => return self.suspend_with_care(id),
-            },
-            Wait::Address => entry.thread.awaited = running.awaited.get(),
-            Wait::Reply(_) | Wait::Join => {}
-            _ => return self.suspend_with_care(id),
+            }
+        } else if let Wait::Post = wait {
+            entry.change_status(Status::Running, Status::Posting);
+            return self.posts.add(id, &self.order);
+        } else if let Wait::Address | Wait::Reply(_) | Wait::Join = wait {
+            entry.thread.awaited = running.awaited.get();
+        } else {
+            return self.suspend_with_care(id);
         }
-        entry.set_status(Status::Blocked);
+        entry.change_status(Status::Running, Status::Blocked);
     }
 
     #[inline(never)]

@@ -13,6 +13,9 @@ const MAX_UNSTARTED: usize = 1024;
 /// the helpers. One slow turn must not send a whole crowd of light threads there and back.
 const MAX_HANDED_OVER: usize = 64;
 
+/// More posters than this make a crowd.
+const MAX_DELIVERED_AT_ONCE: usize = 4096;
+
 /// The task that asks for a thread.
 #[derive(Clone, Copy)]
 pub(crate) enum Role {
@@ -142,8 +145,9 @@ impl State {
         if let Some(id) = running.woken.take() {
             let entry = self.threads.entry(id);
             let is_ready = entry.thread.id == id && entry.thread.status() == Status::Blocked;
-            if is_ready && self.posts.next_due().is_none() && !entry.thread.origin.weight.exceeds(threshold) {
-                entry.begin_turn(running, body);
+            // Only the wake of a thread that was light at its last turn is left for here.
+            if is_ready && self.posts.next_due().is_none() {
+                entry.begin_turn(Status::Blocked, running, body);
                 return true;
             }
             self.wake(id, false);
@@ -153,7 +157,7 @@ impl State {
             && !entry.thread.origin.weight.exceeds(threshold)
         {
             self.posts.pop_due();
-            entry.begin_turn(running, body);
+            entry.begin_turn(Status::Posting, running, body);
             // The rest are not counted as able to move.
             running.began_alone.set(running.began_alone.get() && self.posts.next_due().is_none());
             return true;
@@ -165,7 +169,7 @@ impl State {
         {
             let entry = self.threads.entry(id);
             if !entry.thread.origin.weight.exceeds(threshold) {
-                entry.begin_turn(running, body);
+                entry.begin_turn(Status::Queued, running, body);
                 return true;
             }
             self.ready.woken.push_front(id);
@@ -189,7 +193,8 @@ impl State {
 
     #[inline(always)]
     pub(crate) fn begin_turn(&mut self, id: ThreadId, running: &Running, body: &mut Option<Body>) {
-        self.threads.entry(id).begin_turn(running, body);
+        let before = self.threads[id].status();
+        self.threads.entry(id).begin_turn(before, running, body);
     }
 
     /// The driver's next thread, unless it may be heavy or needs a closer look for another reason.
@@ -209,6 +214,17 @@ impl State {
         let id = self.ready.pop_light()?;
         if self.may_be_heavy(id) {
             self.ready.woken.push_front(id);
+            return None;
+        }
+        Some(id)
+    }
+
+    /// A crowd of posters lets others in now and then. Else its mailbox would grow by steps that each take long.
+    fn pick_beside_posters(&mut self) -> Option<ThreadId> {
+        let id = (self.posts.len() > MAX_DELIVERED_AT_ONCE && self.posts.next_due().is_some())
+            .then(|| self.ready.woken.pop())??;
+        if self.may_be_heavy(id) {
+            self.ready.woken.push(id);
             return None;
         }
         Some(id)
@@ -249,7 +265,9 @@ impl State {
         let is_helped = matches!(role, Role::Helper { .. });
         let may_be_untimed =
             matches!(role, Role::Driver { is_suspicious: false }) && !self.is_seeded && self.recorder.is_none();
-        let light = (may_be_untimed && self.choose(2) != Some(0)).then(|| self.pick_light(remote)).flatten();
+        let light = (may_be_untimed && self.choose(2) != Some(0))
+            .then(|| self.pick_beside_posters().or_else(|| self.pick_light(remote)))
+            .flatten();
         let poster = if light.is_none() { self.pick_poster(is_helped, remote) } else { None };
         let (id, is_heavy) = match (light.or(poster), role) {
             (Some(id), _) => (id, false),

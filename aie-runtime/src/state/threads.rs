@@ -43,6 +43,10 @@ impl Status {
 /// What a thread stopped for.
 #[derive(Clone, Copy)]
 pub(crate) enum Wait {
+    /// A value in a stream or a mailbox.
+    Read(ChannelId),
+    /// As an actor, a message.
+    Idle(ChannelId),
     /// A future that is not aie's. No operation has recorded anything in this turn.
     Rust,
     /// Nothing: it lets other threads have a turn.
@@ -54,14 +58,10 @@ pub(crate) enum Wait {
     Clock,
     /// A value at an address that is no channel, which [`Thread::awaited`] may write.
     Address,
-    /// A value in a stream or a mailbox.
-    Read(ChannelId),
     /// A value after the last.
     Closed,
     /// The answer of the actor that has this mailbox.
     Reply(ChannelId),
-    /// As an actor, a message.
-    Idle(ChannelId),
     /// Room in a full stream, or its turn in the line at a mailbox.
     Room(ChannelId),
     /// The reader's taking of a message that it has posted.
@@ -187,10 +187,16 @@ pub(super) struct Entry<'a> {
 }
 
 impl Entry<'_> {
-    /// The one place where a thread's status changes.
     #[inline(always)]
     pub(super) fn set_status(&mut self, status: Status) {
-        let before = std::mem::replace(&mut self.thread.status, status);
+        self.change_status(self.thread.status, status);
+    }
+
+    /// The one place where a thread's status changes. A caller that knows what it was `before` saves some work.
+    #[inline(always)]
+    pub(super) fn change_status(&mut self, before: Status, status: Status) {
+        debug_assert_eq!(before, self.thread.status);
+        self.thread.status = status;
         // A lagging actor that the program's end drops is counted again only afterwards.
         *self.movable =
             self.movable.wrapping_add(usize::from(status.can_move())).wrapping_sub(usize::from(before.can_move()));
@@ -389,12 +395,12 @@ impl Running {
 impl Entry<'_> {
     /// Starts the thread's turn. Its code moves to `body`, which must be empty.
     #[inline(always)]
-    pub(super) fn begin_turn(mut self, running: &Running, body: &mut Option<Body>) {
+    pub(super) fn begin_turn(mut self, before: Status, running: &Running, body: &mut Option<Body>) {
         std::mem::forget(std::mem::replace(body, self.thread.body.take()));
         running.thread.set(self.thread.id);
         running.handler.set(self.thread.handler);
         running.wait.set(Wait::Rust);
-        running.began_alone.set(*self.movable == usize::from(self.thread.status.can_move()));
-        self.set_status(Status::Running);
+        running.began_alone.set(*self.movable == usize::from(before.can_move()));
+        self.change_status(before, Status::Running);
     }
 }

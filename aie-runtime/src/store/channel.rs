@@ -291,7 +291,7 @@ impl<T> Reader<T> {
         let Some(channel) = &self.channel else { return misuse(context, true, site) };
         let Some(mut queue) = channel.queue.open() else { return misuse(context, false, site) };
         let Some(value) = queue.values.pop() else {
-            if queue.is_lagging {
+            if is_actor && queue.is_lagging {
                 channel.end_lag(context, &mut queue);
             }
             // The scheduler resumes the reader of a closed channel at once, and only then is it asked.

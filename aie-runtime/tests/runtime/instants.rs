@@ -112,3 +112,23 @@ async fn short_pauses_add_up_to_their_sum() {
     program.await.unwrap();
     assert_eq!(start.elapsed(), Duration::from_millis(10));
 }
+
+#[test]
+fn a_few_late_posters_among_a_crowd_keep_their_places() {
+    let program = aie(async {
+        let (sender, reader) = mailbox(false, X);
+        for number in 0..10_000 {
+            let mut sender = sender.clone();
+            spawn(here!(), async move {
+                if number % 1000 == 7 {
+                    tokio::task::yield_now().await;
+                }
+                sender.__set(number, X).await;
+            });
+            checkpoint().await;
+        }
+        drop(sender);
+        drain(reader).await
+    });
+    assert_eq!(one_thread().block_on(program.into_future()).unwrap(), Vec::from_iter(0..10_000));
+}

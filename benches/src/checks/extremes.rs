@@ -8,18 +8,20 @@ use crate::measure::{Run, Runtimes, as_task, interleave, print_header, seconds, 
 
 const MILLION: u64 = 1_000_000;
 
+type OfSize = fn(u64) -> Run;
+
 pub fn report(runtimes: &Runtimes) {
     print_header(&["program", "figure", "target"]);
-    let crowds: [(&str, fn() -> Run); 2] =
-        [("`join for` items", || Box::pin(items())), ("posters", || Box::pin(posters()))];
+    let crowds: [(&str, OfSize); 2] =
+        [("`join for` items", |size| Box::pin(items(size))), ("posters", |size| Box::pin(posters(size)))];
     for (title, crowd) in crowds {
-        let stall = interleave(3, 1, |_| as_task(&runtimes.current_thread, longest_wait(crowd())))[0] * 1e3;
+        let stall = interleave(3, 1, |_| as_task(&runtimes.current_thread, longest_wait(crowd(MILLION))))[0] * 1e3;
         println!(
             "| longest wait of another task beside a million {title} | {stall:.1} ms{} | under 10 |",
             verdict(stall < 10.0)
         );
     }
-    let growing: [(&str, u64, fn(u64) -> Run); 2] = [
+    let growing: [(&str, u64, OfSize); 2] = [
         ("growth with 20,000 waiting writers, against 2,000", 2000, |size| Box::pin(waiting_writers(size))),
         ("recursion that waits at each of a million levels, against 100,000", 100_000, |size| Box::pin(deep(size))),
     ];
@@ -44,14 +46,14 @@ async fn longest_wait(busy: Run) -> f64 {
     longest.as_secs_f64()
 }
 
-async fn items() -> u64 {
-    aie! { join for _ in 0..MILLION { 1_u8 } }.await.unwrap().len() as u64
+async fn items(count: u64) -> u64 {
+    aie! { join for _ in 0..count { 1_u8 } }.await.unwrap().len() as u64
 }
 
-async fn posters() -> u64 {
+async fn posters(count: u64) -> u64 {
     let program = aie! {
         new all: mailbox u64;
-        for _ in 0..MILLION { spawn set(all, 1); }
+        for _ in 0..count { spawn set(all, 1); }
         let mut sum = 0;
         for one in all { sum += one; }
         sum

@@ -17,7 +17,7 @@ pub async fn on_aie(limit: u64) -> u64 {
         actor Filter(first: u64, primes: Vec<u64> = vec![first], successor: Option<Actor<Filter>> = None) {
             #[decreases(u64::MAX - first)]
             fn sift(n: u64) {
-                if primes.iter().any(|prime| n % prime == 0) { return; }
+                if primes.iter().any(|&prime| n.is_multiple_of(prime)) { return; }
                 if let Some(filter) = &successor { return filter.sift(n); }
                 if primes.len() < PRIMES_EACH { return primes.push(n); }
                 new filter = Filter(n);
