@@ -12,8 +12,14 @@ use std::time::Duration;
 /// Section 1: `λx. let !z = x in z !(z !y)`, given a function that squares.
 fn twice(y: u64) -> Result<u64, Error> {
     aie! {
-        let twice = |x: !(!u64 -o u64)| { let !z = x; z(!z(!y)) };
-        twice(!|n: !u64| { let !n = n; n * n })
+        let twice = |x: !(!u64 -o u64)| {
+            let !z = x;
+            z(!z(!y))
+        };
+        twice(!|n: !u64| {
+            let !n = n;
+            n * n
+        })
     }
     .run()
 }
@@ -25,7 +31,10 @@ fn one_write_one_read() -> Result<Behaviour, Error> {
     aie! {
         #[usage(1, 1)]
         region r: ();
-        let m = |x: !Reg<r>| { let !x = x; get(x) | set(x, ()) };
+        let m = |x: !Reg<r>| {
+            let !x = x;
+            get(x) | set(x, ())
+        };
         new y in r;
         m(!y)
     }
@@ -37,7 +46,11 @@ fn functional() -> Result<Behaviour, Error> {
     aie! {
         #[usage(1, 1)]
         region r: ();
-        let m = |f: Reg<r> -o{r} ()| |g: Reg<r> -o{r} ()| { new y in r; f(y) | g(y) };
+        let m = |f: Reg<r> -o{r} ()|
+            |g: Reg<r> -o{r} ()| {
+                new y in r;
+                f(y) | g(y)
+            };
         let v1 = |x: Reg<r>| get(x);
         let v2 = |x: Reg<r>| set(x, ());
         m(v1)(v2)
@@ -51,7 +64,11 @@ fn two_persistent_values(seed: u64) -> Result<u64, Error> {
         #![allow(nondeterminism)]
         region r: persistent !u64;
         new x in r;
-        { let !v = get(x); v } | pstore(x, !1) | pstore(x, !2)
+        {
+            let !v = get(x);
+            v
+        } | pstore(x, !1)
+            | pstore(x, !2)
     }
     .seed(seed)
     .run()
@@ -87,7 +104,13 @@ fn two_persistent_readers() -> Result<Behaviour, Error> {
         #[usage(1, many)]
         region r: persistent !();
         new x in r;
-        { let !v = get(x); v } | { let !v = get(x); v } | pstore(x, !())
+        {
+            let !v = get(x);
+            v
+        } | {
+            let !v = get(x);
+            v
+        } | pstore(x, !())
     }
     .run()
 }
@@ -102,7 +125,10 @@ async fn diverging() -> Option<Result<(), Error>> {
         #[usage(1, many)]
         region r: persistent !(() -o{r} ());
         new x in r;
-        pset(x, !|y: ()| { let !x = get(x); x(y) });
+        pset(x, !|y: ()| {
+            let !x = get(x);
+            x(y)
+        });
         let !x = get(x);
         x(())
     };

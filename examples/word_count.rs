@@ -21,10 +21,14 @@ fn count_words(blocks: impl Iterator<Item = io::Result<Block>> + Send + 'static)
         #[capacity(WORKERS)]
         new work: stream Block;
         new counts: stream usize;
-        spawn for block in blocks { set(work, block?); };
+        spawn for block in blocks {
+            set(work, block?);
+        };
         spawn map(reader(work), writer(counts), WORKERS, |block| block.words());
         let mut total = 0;
-        for count in counts { total += count; }
+        for count in counts {
+            total += count;
+        }
         total
     }
     .run()

@@ -47,8 +47,9 @@ crate::aie! {
         new jobs: stream (A, Promise<B>);
         join(
             in_order(input, output, n, writer(jobs)),
-            #[limit(n)]
-            join for (value, result) in jobs { set(result, f(value)) },
+            #[limit(n)] join for (value, result) in jobs {
+                set(result, f(value))
+            },
         );
     }
 
@@ -67,8 +68,9 @@ crate::aie! {
         new jobs: stream (A, Promise<B>);
         join(
             in_order(input, output, n, writer(jobs)),
-            #[limit(n)]
-            join for (value, result) in jobs { set(result, f(value).await) },
+            #[limit(n)] join for (value, result) in jobs {
+                set(result, f(value).await)
+            },
         );
     }
 
@@ -87,7 +89,9 @@ crate::aie! {
                 set(results, reader(result));
                 set(jobs, (value, writer(result)));
             },
-            for result in results { set(output, get(result)); },
+            for result in results {
+                set(output, get(result));
+            },
         );
     }
 
@@ -112,7 +116,9 @@ crate::aie! {
         let mut outputs = outputs;
         for value in input {
             let copies = std::iter::repeat_n(value, outputs.len());
-            for (index, copy) in copies.enumerate() { set(outputs[index], copy); }
+            for (index, copy) in copies.enumerate() {
+                set(outputs[index], copy);
+            }
         }
     }
 }

@@ -7,9 +7,13 @@ use crate::work::{JOB, PIPELINE_CAPACITY, compute};
 
 pub async fn ping_pong(round_trips: u64) -> u64 {
     let program = aie! {
-        #[capacity(1)] new ping: stream u64;
-        #[capacity(1)] new pong: stream u64;
-        spawn for value in ping { set(pong, value + 1); };
+        #[capacity(1)]
+        new ping: stream u64;
+        #[capacity(1)]
+        new pong: stream u64;
+        spawn for value in ping {
+            set(pong, value + 1);
+        };
         let mut value = 0;
         for _ in 0..round_trips {
             set(ping, value);
@@ -46,12 +50,16 @@ pipeline!(heavy_pipeline, 2);
 
 pub async fn ring(threads: u64, hops: u64) -> u64 {
     let program = aie! {
-        #[capacity(1)] new start: stream u64;
+        #[capacity(1)]
+        new start: stream u64;
         let mut last: Reader<u64> = reader(start);
         for _ in 1..threads {
-            #[capacity(1)] new link: stream u64;
+            #[capacity(1)]
+            new link: stream u64;
             let previous = last;
-            spawn for token in previous { set(link, token + 1); };
+            spawn for token in previous {
+                set(link, token + 1);
+            };
             last = reader(link);
         }
         let mut token = 0;
@@ -68,7 +76,9 @@ pub async fn fib(n: u64) -> u64 {
     let program = aie! {
         #[decreases(n)]
         fn fib(n: u64) -> u64 {
-            if n < 2 { return n; }
+            if n < 2 {
+                return n;
+            }
             let (a, b) = join(fib(n - 1), fib(n - 2));
             a + b
         }
@@ -92,8 +102,13 @@ pub async fn spawn_and_wait(threads: u64) -> u64 {
 
 aie! {
     pub actor Counter(total: u64) {
-        fn add(amount: u64) { total += amount; }
-        fn add_and_get(amount: u64) -> u64 { total += amount; total }
+        fn add(amount: u64) {
+            total += amount;
+        }
+        fn add_and_get(amount: u64) -> u64 {
+            total += amount;
+            total
+        }
     }
 }
 
@@ -101,7 +116,9 @@ pub async fn post(clients: u64, posts: u64) -> u64 {
     let program = aie! {
         new counter = Counter(0);
         join for _ in 0..clients {
-            for amount in 0..posts / clients { counter.add(amount); }
+            for amount in 0..posts / clients {
+                counter.add(amount);
+            }
         };
         counter.add_and_get(0)
     };
@@ -112,20 +129,29 @@ pub async fn call(calls: u64) -> u64 {
     let program = aie! {
         new counter = Counter(0);
         let mut total = 0;
-        for amount in 0..calls { total = counter.add_and_get(amount); }
+        for amount in 0..calls {
+            total = counter.add_and_get(amount);
+        }
         total
     };
     program.await.unwrap()
 }
 
 pub async fn jobs(count: u64) -> u64 {
-    let program = aie! { join for index in 0..count { compute(JOB, index) } };
+    let program = aie! {
+        join for index in 0..count {
+            compute(JOB, index)
+        }
+    };
     program.await.unwrap().iter().sum()
 }
 
 /// Tasks of Rust's call one started actor.
 pub async fn serve(is_real_time: bool, calls: u64) -> u64 {
-    let program = aie! { new counter = Counter(0); counter };
+    let program = aie! {
+        new counter = Counter(0);
+        counter
+    };
     let counter = if is_real_time { program.real_time() } else { program }.start().await.unwrap();
     let caller = |_| {
         let counter = counter.clone();
@@ -144,17 +170,25 @@ pub async fn serve(is_real_time: bool, calls: u64) -> u64 {
 pub async fn deal(jobs: u64) -> u64 {
     let program = aie! {
         actor Worker(sum: u64) {
-            fn work(index: u64) { sum += compute(JOB, index); }
-            fn sum() -> u64 { sum }
+            fn work(index: u64) {
+                sum += compute(JOB, index);
+            }
+            fn sum() -> u64 {
+                sum
+            }
         }
         let mut workers: Vec<Actor<Worker>> = Vec::new();
         for _ in 0..WORKERS {
             new worker = Worker(0);
             workers.push(worker);
         }
-        for index in 0..jobs { workers[(index % WORKERS) as usize].work(index); }
+        for index in 0..jobs {
+            workers[(index % WORKERS) as usize].work(index);
+        }
         let mut sum = 0;
-        for worker in &workers { sum += worker.sum(); }
+        for worker in &workers {
+            sum += worker.sum();
+        }
         sum
     };
     program.await.unwrap()

@@ -9,7 +9,9 @@ use super::disk::{Change, Disk, RESTARTS};
 
 aie! {
     pub actor Journal(disk: Disk) {
-        fn append(change: Change) { disk.append(change).await?; }
+        fn append(change: Change) {
+            disk.append(change).await?;
+        }
     }
 
     pub actor Store(
@@ -19,12 +21,19 @@ aie! {
     ) {
         fn put(key: String, value: i64, lifetime: Duration) {
             let (expiring, deadline) = (key.clone(), elapsed() + lifetime);
-            let expiry = #[background] spawn { pause(lifetime); this.expire(expiring); };
-            if let Some((.., earlier)) = entries.insert(key.clone(), (value, deadline, expiry)) { earlier.cancel(); }
+            let expiry = #[background] spawn {
+                pause(lifetime);
+                this.expire(expiring);
+            };
+            if let Some((.., earlier)) = entries.insert(key.clone(), (value, deadline, expiry)) {
+                earlier.cancel();
+            }
             publish((key, Some(value)));
         }
 
-        fn read(key: String) -> Option<i64> { entries.get(&key).map(|entry| entry.0) }
+        fn read(key: String) -> Option<i64> {
+            entries.get(&key).map(|entry| entry.0)
+        }
 
         fn expire(key: String) {
             // The key may have been put again while this message was on its way.
@@ -53,7 +62,9 @@ aie! {
 
     /// Runs requests that may panic, apart from the data.
     pub actor Calculator(store: Actor<Store>) {
-        fn divide(key: String, by: i64) -> i64 { store.read(key).expect("no such key") / by }
+        fn divide(key: String, by: i64) -> i64 {
+            store.read(key).expect("no such key") / by
+        }
     }
 }
 
@@ -61,7 +72,8 @@ pub fn service(disk: Disk) -> Program<impl Future<Output = (Actor<Store>, Actor<
     aie! {
         new journal = Journal(disk);
         new store = Store(journal);
-        #[restart(RESTARTS)] new calculator = Calculator(store);
+        #[restart(RESTARTS)]
+        new calculator = Calculator(store);
         (store, calculator)
     }
 }

@@ -12,16 +12,26 @@ pub fn check(site: SocketAddr) -> Program<impl Future<Output = BTreeMap<String, 
     aie! {
         fn visit(site: SocketAddr, path: String) -> Page {
             for attempt in 0..ATTEMPTS {
-                if attempt > 0 { pause(BACK_OFF * (1 << (attempt - 1))); }
+                if attempt > 0 {
+                    pause(BACK_OFF * (1 << (attempt - 1)));
+                }
                 let path = path.clone();
-                if let Some(Some(page)) = within(TIME_OUT, fetch(site, &path, attempt).await) { return page; }
+                if let Some(Some(page)) = within(TIME_OUT, fetch(site, &path, attempt).await) {
+                    return page;
+                }
             }
             Page::Unavailable
         }
 
-        #[capacity(MAX_PAGES)] new frontier: stream String;
+        #[capacity(MAX_PAGES)]
+        new frontier: stream String;
         new visited: mailbox (String, Page);
-        spawn { #[limit(IN_FLIGHT)] join for path in frontier { set(visited, (path.clone(), visit(site, path))); }; };
+        spawn {
+            #[limit(IN_FLIGHT)]
+            join for path in frontier {
+                set(visited, (path.clone(), visit(site, path)));
+            };
+        };
 
         let (mut seen, mut report) = (BTreeSet::from(["/0".to_owned()]), BTreeMap::new());
         set(frontier, "/0".to_owned());
@@ -29,10 +39,16 @@ pub fn check(site: SocketAddr) -> Program<impl Future<Output = BTreeMap<String, 
         for _ in 0..MAX_PAGES {
             let (path, page) = get(visited);
             if let Page::Links(links) = &page {
-                for link in links { if seen.insert(link.clone()) { set(frontier, link.clone()); } }
+                for link in links {
+                    if seen.insert(link.clone()) {
+                        set(frontier, link.clone());
+                    }
+                }
             }
             report.insert(path, page);
-            if report.len() == seen.len() { break; }
+            if report.len() == seen.len() {
+                break;
+            }
         }
         report
     }

@@ -13,7 +13,9 @@ pub fn batches(
         use fn aie::stages::{batch, map};
 
         fn until_bad(parsed: Reader<Result<Entry, BadLine>>, entries: Writer<Entry>) -> Result<(), BadLine> {
-            for entry in parsed { set(entries, entry?); }
+            for entry in parsed {
+                set(entries, entry?);
+            }
             Ok(())
         }
 
@@ -21,13 +23,18 @@ pub fn batches(
         new parsed: stream Result<Entry, BadLine>;
         new entries: stream Entry;
         new batches: stream Vec<Entry>;
-        #[background] spawn for await line in source { set(lines, line); };
-        #[background] spawn map(reader(lines), writer(parsed), PARSERS, parse);
+        #[background]
+        spawn for await line in source {
+            set(lines, line);
+        };
+        #[background]
+        spawn map(reader(lines), writer(parsed), PARSERS, parse);
         // The failure waits for the last batch, so that no good line is lost.
         spawn join(
             until_bad(reader(parsed), writer(entries)),
             batch(reader(entries), writer(batches), BATCH_SIZE, BATCH_WAIT),
-        ).0?;
+        )
+        .0?;
         reader(batches)
     }
 }

@@ -120,7 +120,10 @@ aie! {
                 reset_timer();
             }
             if let Some((peer, delay, sent)) = route(sent.by) {
-                spawn { pause(delay); Node::vote(peer, sent, is_granted); }
+                spawn {
+                    pause(delay);
+                    Node::vote(peer, sent, is_granted);
+                }
             }
         }
 
@@ -149,7 +152,10 @@ aie! {
                 commit_up_to(commit.min(length.unwrap_or(0)));
             }
             if let Some((peer, delay, sent)) = route(sent.by) {
-                spawn { pause(delay); Node::appended(peer, sent, length); }
+                spawn {
+                    pause(delay);
+                    Node::appended(peer, sent, length);
+                }
             }
         }
 
@@ -192,7 +198,10 @@ aie! {
             let last = end_of(&log);
             for node in 0..NODES {
                 if let Some((peer, delay, sent)) = route(node) {
-                    spawn { pause(delay); Node::request_vote(peer, sent, last); }
+                    spawn {
+                        pause(delay);
+                        Node::request_vote(peer, sent, last);
+                    }
                 }
             }
         }
@@ -204,7 +213,10 @@ aie! {
             for (node, length) in guessed.into_iter().enumerate() {
                 let (after, entry, commit) = (end_of(&log[..length]), log.get(length).copied(), committed);
                 if let Some((peer, delay, sent)) = route(node) {
-                    spawn { pause(delay); Node::append(peer, sent, after, entry, commit); }
+                    spawn {
+                        pause(delay);
+                        Node::append(peer, sent, after, entry, commit);
+                    }
                 }
             }
         }
@@ -215,7 +227,9 @@ aie! {
             if end_of(log.get(..after.length)?) != after {
                 return None;
             }
-            if let Some(entry) = entry && log.get(after.length) != Some(&entry) {
+            if let Some(entry) = entry
+                && log.get(after.length) != Some(&entry)
+            {
                 log.truncate(after.length);
                 log.push(entry);
             }

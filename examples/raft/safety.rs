@@ -24,7 +24,8 @@ aie! {
             for (index, entry) in log.into_iter().enumerate() {
                 match agreed.get(index) {
                     None => agreed.push((entry, term)),
-                    Some((other, _)) if *other != entry => Err(format!("node {node} commits {entry:?} in place of {other:?}"))?,
+                    Some((other, _)) if *other != entry =>
+                        Err(format!("node {node} commits {entry:?} in place of {other:?}"))?,
                     Some(_) => {}
                 }
             }

@@ -57,7 +57,11 @@ fn a_closure_is_clonable_only_if_it_can_reach_a_bang() {
             let !call = !|f: () -o u64| f();
             let !make = !|n: u64| || n;
             let !shared = !make(2);
-            call(|| { drop(owned); 1 }) + call(shared) + call(shared)
+            call(|| {
+                drop(owned);
+                1
+            }) + call(shared)
+                + call(shared)
         }
     });
     assert_eq!((sum, census.alive()), (5, 0));
@@ -72,7 +76,10 @@ fn a_store_that_holds_a_closure_that_holds_it_is_freed() {
             #![allow(divergence)]
             region r: () -o ();
             new x in r;
-            set(x, || { drop(owned); get(x)() });
+            set(x, || {
+                drop(owned);
+                get(x)()
+            });
         }
     });
     assert_eq!(census.alive(), 0);

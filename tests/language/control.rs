@@ -13,7 +13,9 @@ fn branches_count_as_the_most_demanding_one() {
                 match input {
                     0 => write(10),
                     n if n < 5 => spawn write(20),
-                    n => { write(n) }
+                    n => {
+                        write(n)
+                    }
                 }
                 get(x)
             }
@@ -29,7 +31,10 @@ fn a_path_that_returns_is_counted_apart() {
             aie! {
                 new x: bool;
                 spawn {
-                    if early { set(x, true); return; }
+                    if early {
+                        set(x, true);
+                        return;
+                    }
                     set(x, false);
                 }
                 get(x)
@@ -48,17 +53,33 @@ fn loops_jump_and_give_values() {
                 for column in 0..9 {
                     new x: u32;
                     spawn set(x, row * column);
-                    if column > row { continue 'rows; }
-                    if get(x) > 4 { break 'rows; }
+                    if column > row {
+                        continue 'rows;
+                    }
+                    if get(x) > 4 {
+                        break 'rows;
+                    }
                     found.push((row, column));
                 }
             }
             let mut left = 10_u32;
-            let odd = #[decreases(left)] loop { left -= 1; if left % 2 == 1 && left < 6 { break left; } };
-            let sign = 'sign: { if odd > 0 { break 'sign '+'; } '-' };
+            let odd = #[decreases(left)] loop {
+                left -= 1;
+                if left % 2 == 1 && left < 6 {
+                    break left;
+                }
+            };
+            let sign = 'sign: {
+                if odd > 0 {
+                    break 'sign '+';
+                }
+                '-'
+            };
             let mut stack = vec![1, 2];
             #[decreases(stack.len())]
-            while let Some(top) = stack.pop() { left += top; }
+            while let Some(top) = stack.pop() {
+                left += top;
+            }
             (found.len(), odd, sign, left)
         }
     });
@@ -70,7 +91,9 @@ fn assignment_refills_an_affine_variable() {
     let result = value(|| {
         aie! {
             let mut f = |n: u64| n;
-            for step in 1..=3 { f = |n| f(n) * 10 + step; }
+            for step in 1..=3 {
+                f = |n| f(n) * 10 + step;
+            }
             f(0)
         }
     });
@@ -100,11 +123,18 @@ fn a_guard_runs_for_each_alternative() {
         aie! {
             new s: stream u8;
             match (1, 2) {
-                (n, _) | (_, n) if { set(s, n); n > 2 } => set(s, 0),
+                (n, _) | (_, n)
+                    if {
+                        set(s, n);
+                        n > 2
+                    } =>
+                    set(s, 0),
                 #[allow(unreachable_patterns)]
                 _ => (),
             }
-            join for n in s { n }
+            join for n in s {
+                n
+            }
         }
     });
     assert_eq!(result, [1, 2]);
@@ -126,8 +156,14 @@ fn patterns_take_terms_and_data_apart() {
             let late;
             late = 100;
             let mut total = add(a, x) + renamed + first + last + n + late;
-            for (index, &byte) in [1_u8].iter().enumerate() { total += byte + index as u8; }
-            if let Ok(v) | Err(v) = Ok::<u8, u8>(1) && v > 0 { total += v; }
+            for (index, &byte) in [1_u8].iter().enumerate() {
+                total += byte + index as u8;
+            }
+            if let Ok(v) | Err(v) = Ok::<u8, u8>(1)
+                && v > 0
+            {
+                total += v;
+            }
             total
         }
     });
@@ -139,9 +175,17 @@ fn join_gives_values_in_order() {
     let result = value(|| {
         aie! {
             new x: u64;
-            let pair = join(get(x) + 1, { set(x, 1); return "early"; });
+            let pair = join(get(x) + 1, {
+                set(x, 1);
+                return "early";
+            });
             let !names = !vec!["a", "b", "c"];
-            (pair, join for index in 0..3 { format!("{}{index}", names[index]) })
+            (
+                pair,
+                join for index in 0..3 {
+                    format!("{}{index}", names[index])
+                }
+            )
         }
     });
     assert_eq!(result, ((2, "early"), ["a0", "b1", "c2"].map(String::from).to_vec()));
@@ -151,10 +195,17 @@ fn join_gives_values_in_order() {
 fn a_fresh_region_is_counted_per_run_of_its_new() {
     let result = value(|| {
         aie! {
-            let !echo: !(u64 -o{} u64) = !|n| { new x: u64; spawn set(x, n); get(x) };
+            let !echo: !(u64 -o{} u64) = !|n| {
+                new x: u64;
+                spawn set(x, n);
+                get(x)
+            };
             new limit: persistent !u64;
             pset(limit, !2);
-            join for n in 0..3 { let !limit = get(limit); echo(n).min(limit - 1) }
+            join for n in 0..3 {
+                let !limit = get(limit);
+                echo(n).min(limit - 1)
+            }
         }
     });
     assert_eq!(result, [0, 1, 1]);

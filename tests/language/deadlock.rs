@@ -15,7 +15,11 @@ fn blocked_threads<T>(outcome: Result<T, Error>) -> usize {
 #[test]
 #[expect(deprecated)]
 fn a_program_that_is_warned_of_still_runs() {
-    let program = aie! { new x: u64; new y: u64; set(y, get(x)) | set(x, get(y)) };
+    let program = aie! {
+        new x: u64;
+        new y: u64;
+        set(y, get(x)) | set(x, get(y))
+    };
     assert_eq!(blocked_threads(program.run()), 2);
 }
 
@@ -25,8 +29,12 @@ fn calls_that_cross_are_warned_of_and_stuck_on_every_schedule() {
     for seed in 0..20 {
         let program = aie! {
             actor Peer() {
-                fn ask(other: Actor<Peer>) -> u64 { other.answer() }
-                fn answer() -> u64 { 1 }
+                fn ask(other: Actor<Peer>) -> u64 {
+                    other.answer()
+                }
+                fn answer() -> u64 {
+                    1
+                }
             }
             new a = Peer();
             new b = Peer();
@@ -38,12 +46,31 @@ fn calls_that_cross_are_warned_of_and_stuck_on_every_schedule() {
 
 #[test]
 fn the_attribute_silences_the_warning() {
-    assert_eq!(blocked_threads(aie! { #![allow(deadlock)] new x: u64; get(x) }.run()), 1);
+    assert_eq!(
+        blocked_threads(
+            aie! {
+                #![allow(deadlock)]
+                new x: u64;
+                get(x)
+            }
+            .run()
+        ),
+        1
+    );
 }
 
 #[test]
 fn a_deadlock_that_depends_on_data_is_left_to_the_run() {
-    let run = |writes: bool| aie! { new x: u64; if writes { set(x, 1); } get(x) }.run();
+    let run = |writes: bool| {
+        aie! {
+            new x: u64;
+            if writes {
+                set(x, 1);
+            }
+            get(x)
+        }
+        .run()
+    };
     assert_eq!(run(true).unwrap(), 1);
     assert_eq!(blocked_threads(run(false)), 1);
 }
@@ -58,7 +85,11 @@ fn a_macro_may_jump_over_a_read() {
         };
     }
     let program = aie! {
-        fn wait(leaves: bool) { new x: u64; leave!(leaves); get(x); }
+        fn wait(leaves: bool) {
+            new x: u64;
+            leave!(leaves);
+            get(x);
+        }
         wait(true);
         1
     };
@@ -68,11 +99,23 @@ fn a_macro_may_jump_over_a_read() {
 aie! {
     #![allow(deadlock)]
     actor Sleeper() {
-        fn sleep() -> u64 { new x: u64; get(x) }
+        fn sleep() -> u64 {
+            new x: u64;
+            get(x)
+        }
     }
 }
 
 #[test]
 fn the_attribute_silences_the_warning_at_module_level() {
-    assert_eq!(blocked_threads(aie! { new sleeper = Sleeper(); sleeper.sleep() }.run()), 2);
+    assert_eq!(
+        blocked_threads(
+            aie! {
+                new sleeper = Sleeper();
+                sleeper.sleep()
+            }
+            .run()
+        ),
+        2
+    );
 }

@@ -49,7 +49,9 @@ fn threads_write_read_and_post() {
 #[test]
 fn each_call_of_a_function_has_its_own_threads() {
     let program = aie! {
-        fn feed(sink: Writer<u64>) { spawn set(sink, 1); }
+        fn feed(sink: Writer<u64>) {
+            spawn set(sink, 1);
+        }
         new a: stream u64;
         new b: stream u64;
         feed(writer(a));
@@ -63,8 +65,13 @@ fn each_call_of_a_function_has_its_own_threads() {
 fn an_actor_uses_its_state_and_what_it_is_sent() {
     let program = aie! {
         actor Account(log: Sender<u64>) {
-            fn deposit(amount: u64) { set(log, amount); }
-            fn pay(to: Actor<Account>) -> bool { to.deposit(1); true }
+            fn deposit(amount: u64) {
+                set(log, amount);
+            }
+            fn pay(to: Actor<Account>) -> bool {
+                to.deposit(1);
+                true
+            }
         }
         new log: mailbox u64;
         new alice = Account(writer(log));
@@ -84,10 +91,15 @@ fn an_actor_uses_its_state_and_what_it_is_sent() {
 #[test]
 fn a_handle_out_of_rust_data_may_be_any_that_went_in() {
     let program = aie! {
-        actor Bell() { fn ring() {} }
+        actor Bell() {
+            fn ring() {}
+        }
         new front = Bell();
         new back = Bell();
-        for bell in [front.clone(), back.clone()] { let bell: Actor<Bell> = bell; bell.ring(); }
+        for bell in [front.clone(), back.clone()] {
+            let bell: Actor<Bell> = bell;
+            bell.ring();
+        }
     };
     let expected = [
         "first thread -- starts -> front",
@@ -99,17 +111,30 @@ fn a_handle_out_of_rust_data_may_be_any_that_went_in() {
     check(&program.diagram(), &expected);
 
     let program = aie! {
-        actor Bell() { fn ring() {} }
+        actor Bell() {
+            fn ring() {}
+        }
         let mut bells = Vec::new();
-        for _ in 0..3 { new bell = Bell(); bells.push(bell.clone()); }
-        for bell in bells { let bell: Actor<Bell> = bell; bell.ring(); }
+        for _ in 0..3 {
+            new bell = Bell();
+            bells.push(bell.clone());
+        }
+        for bell in bells {
+            let bell: Actor<Bell> = bell;
+            bell.ring();
+        }
     };
     check(&program.diagram(), &["first thread -- posts ring -> bell (many)", "first thread -- starts -> bell (many)"]);
 }
 
 #[test]
 fn a_stored_function_has_a_box_of_its_own() {
-    let program = aie! { new done: u64; new job: () -o (); set(job, || set(done, 1)); get(job)() };
+    let program = aie! {
+        new done: u64;
+        new job: () -o ();
+        set(job, || set(done, 1));
+        get(job)()
+    };
     check(
         &program.diagram(),
         &["first thread -- writes -> job", "job -- read by -> first thread", "function -- writes -> done"],
@@ -118,7 +143,9 @@ fn a_stored_function_has_a_box_of_its_own() {
 
 aie! {
     actor Printer(lines: Reader<u64>) {
-        fn print() { println!("{:?}", next(lines)); }
+        fn print() {
+            println!("{:?}", next(lines));
+        }
     }
 }
 

@@ -19,7 +19,9 @@ impl<T: Copy + Into<u64> + Send + 'static> Scaler<T> {
             new first: T;
             set(first, self.items[0]);
             let offset = self.offset;
-            let rest = join for item in self.items[1..].iter().copied() { T::into(item) * Self::FACTOR + offset };
+            let rest = join for item in self.items[1..].iter().copied() {
+                T::into(item) * Self::FACTOR + offset
+            };
             get(first).into() + rest.iter().sum::<u64>()
         };
         program.run().unwrap()
@@ -36,12 +38,20 @@ fn terms_are_operands_of_rust_expressions_in_order() {
     let result = value(|| {
         aie! {
             new s: stream u64;
-            for n in 1..=9 { set(s, n); }
+            for n in 1..=9 {
+                set(s, n);
+            }
             let mut map = HashMap::new();
             map.insert(get(s), [get(s), get(s) * 10]);
             let text = format!("{1}{0}{named}", get(s), get(s), named = get(s));
             let skipped = map.is_empty() && get(s) > 0;
-            let deep = 100 + if !skipped { let !twice = !|n| n * 2; twice(twice(get(s))) } else { 0 };
+            let deep = 100
+                + if !skipped {
+                    let !twice = !|n| n * 2;
+                    twice(twice(get(s)))
+                } else {
+                    0
+                };
             assert!(matches!(next(s), Some(n) if n == 8));
             (map[&1], text, deep, -(get(s) as i8))
         }
@@ -61,7 +71,16 @@ fn inside_rust_the_operators_and_special_names_are_rusts() {
             let (new, region, spawn, rust) = (1, 2, 3, 4);
             let mapped: Vec<u8> = (0..2).map(|n| get(n) | bits).collect();
             let add = move |n: u8| n + bits;
-            (rust { !flag }, !flag && bits > 0, (bits | 1) + 1, rust { get(1) }, next(1), mapped, add(add(0)), new + region + spawn + rust)
+            (
+                rust { !flag },
+                !flag && bits > 0,
+                (bits | 1) + 1,
+                rust { get(1) },
+                next(1),
+                mapped,
+                add(add(0)),
+                new + region + spawn + rust
+            )
         }
     });
     assert_eq!(result, (false, false, 6, 2, 3, vec![5, 6], 8, 10));
@@ -113,7 +132,10 @@ fn a_thread_may_use_an_rc_between_waits() {
             new x: usize;
             new y: usize;
             spawn {
-                let n = { let shared = Rc::new(1); *shared };
+                let n = {
+                    let shared = Rc::new(1);
+                    *shared
+                };
                 set(y, *Rc::new(n).clone() + 1);
                 let _ = get(x);
             }
@@ -148,19 +170,27 @@ fn every_thread_of_a_local_program_may() {
             region r: () -o u32;
             #[decreases(items.len())]
             fn sum(items: &[u32]) -> u32 {
-                if let [only] = items { return *only; }
+                if let [only] = items {
+                    return *only;
+                }
                 let (left, right) = items.split_at(items.len() / 2);
                 let (left, right) = join(sum(left), sum(right));
                 left + right
             }
             actor Lookup(items: &[u32]) {
-                fn at(index: usize) -> u32 { let (item,) = join(items[index]); item }
+                fn at(index: usize) -> u32 {
+                    let (item,) = join(items[index]);
+                    item
+                }
             }
             new f in r;
             new lookup = Lookup(items);
             #[allow(nondeterminism)]
             let !seen = !seen;
-            spawn set(f, || { *seen.borrow_mut() += lookup.at(1); sum(items) });
+            spawn set(f, || {
+                *seen.borrow_mut() += lookup.at(1);
+                sum(items)
+            });
             let total = get(f)();
             let seen = *seen.borrow();
             (total, seen)
@@ -175,9 +205,14 @@ fn rust_items_and_unusual_expressions_pass_through() {
         aie! {
             use std::fmt::Write;
             #[derive(Debug, Default, Clone)]
-            struct Pair<T> { left: T, right: T }
+            struct Pair<T> {
+                left: T,
+                right: T
+            }
             const TEN: u8 = 10;
-            async fn later(n: u8) -> u8 { n }
+            async fn later(n: u8) -> u8 {
+                n
+            }
             let mut text = String::new();
             let pair = Pair::<u8> { left: TEN, ..Default::default() };
             write!(text, "{pair:?}")?;
@@ -197,7 +232,10 @@ fn inside_rust_the_names_of_ends_are_rusts() {
     let result = value(|| {
         aie! {
             let (sender, receiver) = channel();
-            rust { let own: Sender<u8> = sender; own.send(1).is_ok() && receiver.recv().is_ok() }
+            rust {
+                let own: Sender<u8> = sender;
+                own.send(1).is_ok() && receiver.recv().is_ok()
+            }
         }
     });
     assert!(result);

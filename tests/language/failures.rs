@@ -23,8 +23,17 @@ fn the_first_failure_in_thread_order_is_reported() {
     let error = error(|| {
         aie! {
             new go: ();
-            spawn { spawn { get(go); panic!("grandchild") }; panic!("child") };
-            spawn { set(go, ()); panic!("younger") };
+            spawn {
+                spawn {
+                    get(go);
+                    panic!("grandchild")
+                };
+                panic!("child")
+            };
+            spawn {
+                set(go, ());
+                panic!("younger")
+            };
             panic!("parent")
         }
     });
@@ -58,15 +67,22 @@ fn any_error_type_can_be_a_cause() {
 fn a_question_mark_returns_from_a_fallible_function_only() {
     let results = value(|| {
         aie! {
-            fn double(text: &str) -> Result<u8, std::num::ParseIntError> { Ok(text.parse::<u8>()? * 2) }
-            fn first(items: Vec<u8>) -> Option<u8> { Some(*items.first()?) }
+            fn double(text: &str) -> Result<u8, std::num::ParseIntError> {
+                Ok(text.parse::<u8>()? * 2)
+            }
+            fn first(items: Vec<u8>) -> Option<u8> {
+                Some(*items.first()?)
+            }
             (double("2").ok(), double("x").is_err(), first(vec![]))
         }
     });
     assert_eq!(results, (Some(4), true, None));
     let error = error(|| {
         aie! {
-            fn inner(text: &'static str) -> Option<u8> { let (n,) = join(text.parse::<u8>()?); Some(n) }
+            fn inner(text: &'static str) -> Option<u8> {
+                let (n,) = join(text.parse::<u8>()?);
+                Some(n)
+            }
             inner("x")
         }
     });
@@ -75,14 +91,44 @@ fn a_question_mark_returns_from_a_fallible_function_only() {
 
 #[test]
 fn a_measure_that_does_not_fall_fails_the_thread() {
-    let looping = error(|| aie! { let n = 3_u32; #[decreases(n)] while n > 0 {} });
+    let looping = error(|| {
+        aie! {
+            let n = 3_u32;
+            #[decreases(n)]
+            while n > 0 {}
+        }
+    });
     assert_shows(&looping, &["did not fall", "from 3 to 3"]);
-    let through_a_thread = error(|| aie! { #[decreases(n)] fn f(n: u8) { spawn f(n); } f(1) });
-    let through_a_closure = error(|| aie! { #[decreases(n)] fn f(n: u8) -> (() -o ()) { || { f(n); } } f(1)() });
+    let through_a_thread = error(|| {
+        aie! {
+            #[decreases(n)]
+            fn f(n: u8) {
+                spawn f(n);
+            }
+            f(1)
+        }
+    });
+    let through_a_closure = error(|| {
+        aie! {
+            #[decreases(n)]
+            fn f(n: u8) -> (() -o ()) {
+                || {
+                    f(n);
+                }
+            }
+            f(1)()
+        }
+    });
     let mutual = error(|| {
         aie! {
-            #[decreases(n)] fn ping(n: u8) { pong(n - 1) }
-            #[decreases(n)] fn pong(n: u8) { ping(n + 1) }
+            #[decreases(n)]
+            fn ping(n: u8) {
+                pong(n - 1)
+            }
+            #[decreases(n)]
+            fn pong(n: u8) {
+                ping(n + 1)
+            }
             ping(5)
         }
     });

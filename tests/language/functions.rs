@@ -9,14 +9,20 @@ fn recursion_may_fork() {
         aie! {
             #[decreases(n)]
             fn fib(n: u64) -> u64 {
-                if n < 2 { return n; }
+                if n < 2 {
+                    return n;
+                }
                 let (a, b) = join(fib(n - 1), fib(n - 2));
                 a + b
             }
             #[decreases(n)]
-            fn is_even(n: u32) -> bool { n == 0 || is_odd(n - 1) }
+            fn is_even(n: u32) -> bool {
+                n == 0 || is_odd(n - 1)
+            }
             #[decreases(n)]
-            fn is_odd(n: u32) -> bool { n != 0 && is_even(n - 1) }
+            fn is_odd(n: u32) -> bool {
+                n != 0 && is_even(n - 1)
+            }
             (fib(10), is_even(7))
         }
     });
@@ -28,19 +34,38 @@ fn generics_range_over_rust_data() {
     let result = value(|| {
         aie! {
             #[decreases(items.len())]
-            fn largest<T>(mut items: Vec<T>) -> Option<T> where T: Ord + Send + 'static {
-                if items.len() < 2 { return items.pop(); }
+            fn largest<T>(mut items: Vec<T>) -> Option<T>
+            where
+                T: Ord + Send + 'static
+            {
+                if items.len() < 2 {
+                    return items.pop();
+                }
                 let right = items.split_off(items.len() / 2);
                 let (left, right) = join(largest(items), largest(right));
                 left.max(right)
             }
             #[decreases(items.len())]
-            fn count<T>(items: &[T]) -> usize { if items.is_empty() { 0 } else { 1 + count(&items[1..]) } }
-            fn parse<T: std::str::FromStr, const N: usize>(text: &str) -> Option<T> { text[..N].parse().ok() }
-            fn twice(f: impl Fn(u8) -> u8) -> u8 { f(f(1)) }
-            fn first(text: &str) -> &str { &text[..1] }
+            fn count<T>(items: &[T]) -> usize {
+                if items.is_empty() { 0 } else { 1 + count(&items[1..]) }
+            }
+            fn parse<T: std::str::FromStr, const N: usize>(text: &str) -> Option<T> {
+                text[..N].parse().ok()
+            }
+            fn twice(f: impl Fn(u8) -> u8) -> u8 {
+                f(f(1))
+            }
+            fn first(text: &str) -> &str {
+                &text[..1]
+            }
             let shared = [std::rc::Rc::new(1)];
-            (largest(vec!["a", "c", "b"]), count(&shared), parse::<u8, 2>("123"), twice(rust { |n| n * 3 }), first("xy"))
+            (
+                largest(vec!["a", "c", "b"]),
+                count(&shared),
+                parse::<u8, 2>("123"),
+                twice(rust { |n| n * 3 }),
+                first("xy")
+            )
         }
     });
     assert_eq!(result, (Some("c"), 1, Some(12), 9, "x"));
@@ -52,14 +77,22 @@ fn bare_effects_are_fresh_at_each_call() {
         aie! {
             region low: u64;
             region high: () -o u64;
-            fn call(f: () -o u64) -> u64 { f() }
-            fn write(address: Reg<low>, n: u64) { set(address, n) }
+            fn call(f: () -o u64) -> u64 {
+                f()
+            }
+            fn write(address: Reg<low>, n: u64) {
+                set(address, n)
+            }
             new x in low;
             new y in high;
             write(x, 4);
             set(y, || call(|| get(x)));
             let pure: () -o{} u64 = || call(|| 1);
-            let local = { new z: u64; set(z, 10); call(|| get(z)) };
+            let local = {
+                new z: u64;
+                set(z, 10);
+                call(|| get(z))
+            };
             call(|| get(y)()) + pure() + local
         }
     });
@@ -72,9 +105,16 @@ fn functions_take_give_and_are_functions() {
     let result = value(|| {
         let text = text.as_str();
         aie! {
-            fn double(n: usize) -> usize { n * 2 }
-            fn compose(f: usize -o usize, g: usize -o usize) -> (usize -o usize) { |n| g(f(n)) }
-            fn twice(f: !(usize -o usize), n: usize) -> usize { let !f = f; f(f(n)) }
+            fn double(n: usize) -> usize {
+                n * 2
+            }
+            fn compose(f: usize -o usize, g: usize -o usize) -> (usize -o usize) {
+                |n| g(f(n))
+            }
+            fn twice(f: !(usize -o usize), n: usize) -> usize {
+                let !f = f;
+                f(f(n))
+            }
             compose(double, |n| n + text.len())(1) + twice(!double, 100)
         }
     });
@@ -85,8 +125,12 @@ fn functions_take_give_and_are_functions() {
 fn a_function_may_start_threads_with_its_arguments() {
     let result = value(|| {
         aie! {
-            fn both(f: () -o u8, g: () -o u8) -> (u8, u8) { join(f(), g()) }
-            fn fan(n: u8) -> Behaviour { drop(n.to_string()) | () }
+            fn both(f: () -o u8, g: () -o u8) -> (u8, u8) {
+                join(f(), g())
+            }
+            fn fan(n: u8) -> Behaviour {
+                drop(n.to_string()) | ()
+            }
             spawn fan(1);
             both(|| 1, || 2)
         }
@@ -98,13 +142,17 @@ fn a_function_may_start_threads_with_its_arguments() {
 fn an_end_under_a_wildcard_is_released_at_once() {
     let result = value(|| {
         aie! {
-            fn drain(_: Writer<u8>, input: Reader<u8>) -> Option<u8> { next(input) }
+            fn drain(_: Writer<u8>, input: Reader<u8>) -> Option<u8> {
+                next(input)
+            }
             new s: stream u8;
             new t: stream u8;
             new ends: stream Writer<u8>;
             set(ends, writer(t));
             let mut last = Some(1);
-            for _ in ends { last = next(t); }
+            for _ in ends {
+                last = next(t);
+            }
             (drain(writer(s), reader(s)), last)
         }
     });
@@ -115,13 +163,27 @@ fn an_end_under_a_wildcard_is_released_at_once() {
 fn a_chain_of_calls_in_one_thread_needs_no_send() {
     let result = value(|| {
         aie! {
-            fn a<T>(x: T) -> T { x }
-            fn b<T>(x: T) -> T { a(x) }
-            fn c<T>(x: T) -> T { b(x) }
-            fn d<T>(x: T) -> T { c(x) }
-            fn e<T>(x: T) -> T { d(x) }
-            fn f<T>(x: T) -> T { e(x) }
-            fn g<T>(x: T) -> T { f(x) }
+            fn a<T>(x: T) -> T {
+                x
+            }
+            fn b<T>(x: T) -> T {
+                a(x)
+            }
+            fn c<T>(x: T) -> T {
+                b(x)
+            }
+            fn d<T>(x: T) -> T {
+                c(x)
+            }
+            fn e<T>(x: T) -> T {
+                d(x)
+            }
+            fn f<T>(x: T) -> T {
+                e(x)
+            }
+            fn g<T>(x: T) -> T {
+                f(x)
+            }
             *g(std::rc::Rc::new(1))
         }
     });

@@ -61,9 +61,14 @@ fn a_shadowed_end_is_still_released() {
         aie! {
             new s: stream u8;
             let w = writer(s);
-            let w = { set(w, 1); 2 };
+            let w = {
+                set(w, 1);
+                2
+            };
             let mut total = w;
-            for n in s { total += n; }
+            for n in s {
+                total += n;
+            }
             total
         }
     });

@@ -152,6 +152,12 @@ fn the_other_forms() -> Program<impl Future<Output = (Vec<u8>, Option<u8>, Durat
         pause(Duration::ZERO);
         next(log);
         let numbers: Reader<u8> = reader(numbers);
-        (join for n in numbers { n }, within(Duration::ZERO, get(second)), elapsed())
+        (
+            join for n in numbers {
+                n
+            },
+            within(Duration::ZERO, get(second)),
+            elapsed()
+        )
     }
 }

@@ -49,7 +49,15 @@ fn a_job_is_cancelled_when_the_instant_ends_and_its_posts_are_withdrawn() {
 
 #[test]
 fn cancelling_erases_no_failure() {
-    assert_shows(&error(|| aie! { let job = spawn { panic!("still counts") }; job.cancel(); }), &["still counts"]);
+    assert_shows(
+        &error(|| {
+            aie! {
+                let job = spawn { panic!("still counts") };
+                job.cancel();
+            }
+        }),
+        &["still counts"],
+    );
 }
 
 #[test]
@@ -58,12 +66,25 @@ fn the_stop_travels_up_a_pipeline_of_background_stages() {
         let census = Census::default();
         let program = aie! {
             let !census = !census;
-            #[capacity(2)] new numbers: stream u32;
-            #[capacity(2)] new doubles: stream u32;
-            #[capacity(2)] new odds: stream u32;
-            #[background] spawn for n in 0..100_000 { census.make(); set(numbers, n); }
-            #[background] spawn for n in numbers { set(doubles, 2 * n); }
-            #[background] spawn for n in doubles { set(odds, n + 1); }
+            #[capacity(2)]
+            new numbers: stream u32;
+            #[capacity(2)]
+            new doubles: stream u32;
+            #[capacity(2)]
+            new odds: stream u32;
+            #[background]
+            spawn for n in 0..100_000 {
+                census.make();
+                set(numbers, n);
+            }
+            #[background]
+            spawn for n in numbers {
+                set(doubles, 2 * n);
+            }
+            #[background]
+            spawn for n in doubles {
+                set(odds, n + 1);
+            }
             let first = [get(odds), get(odds), get(odds)];
             pause(SECOND);
             (first, census.made())
@@ -98,7 +119,11 @@ fn a_failure_stops_a_program_in_which_one_loop_may_diverge() {
     let failure = error(|| {
         let program = aie! {
             #[allow(divergence)]
-            fn tick() { loop { pause(SECOND); } }
+            fn tick() {
+                loop {
+                    pause(SECOND);
+                }
+            }
             spawn tick();
             pause(3 * SECOND);
             None::<u8>?
@@ -147,8 +172,11 @@ fn a_restart_evaluates_the_defaults_again() {
 fn a_failure_past_the_last_restart_is_not_caught() {
     let failure = error(|| {
         aie! {
-            #[restart(1)] new tally = Tally("tally".to_owned(), 0);
-            for _ in 0..2 { let _ = try { tally.add(0) }; }
+            #[restart(1)]
+            new tally = Tally("tally".to_owned(), 0);
+            for _ in 0..2 {
+                let _ = try { tally.add(0) };
+            }
         }
     });
     assert_shows(&failure, &["tally adds nothing"]);
@@ -175,8 +203,13 @@ fn a_restart_catches_branches_but_no_spawned_thread() {
 
     let failure = error(|| {
         aie! {
-            actor Worker() { fn work() { spawn panic!("in a thread"); } }
-            #[restart(5)] new worker = Worker();
+            actor Worker() {
+                fn work() {
+                    spawn panic!("in a thread");
+                }
+            }
+            #[restart(5)]
+            new worker = Worker();
             worker.work();
         }
     });
@@ -220,11 +253,19 @@ fn a_capacity_bounds_what_a_slow_subscriber_has_waiting() {
         let census = Census::default();
         let program = aie! {
             actor Subscriber(census: Census, most: usize) {
-                fn take(_event: crate::support::Counted) { pause(SECOND); most = most.max(census.alive()); }
-                fn report() -> usize { most }
+                fn take(_event: crate::support::Counted) {
+                    pause(SECOND);
+                    most = most.max(census.alive());
+                }
+                fn report() -> usize {
+                    most
+                }
             }
-            #[capacity(4)] new subscriber = Subscriber(census.clone(), 0);
-            for _ in 0..100 { subscriber.take(census.make()); }
+            #[capacity(4)]
+            new subscriber = Subscriber(census.clone(), 0);
+            for _ in 0..100 {
+                subscriber.take(census.make());
+            }
             subscriber.report()
         };
         program.fast_forward()

@@ -11,22 +11,35 @@ mod text {
     aie::aie! {
         /// Splits each line.
         pub fn words(lines: Reader<String>, words: Writer<String>) {
-            for line in lines { for word in line.split_whitespace() { set(words, word.to_owned()); } }
+            for line in lines {
+                for word in line.split_whitespace() {
+                    set(words, word.to_owned());
+                }
+            }
         }
     }
 }
 
 mod flow {
     aie::aie! {
-        pub fn count_to(last: u32, output: Writer<u32>) { for n in 1..=last { set(output, n); } }
+        pub fn count_to(last: u32, output: Writer<u32>) {
+            for n in 1..=last {
+                set(output, n);
+            }
+        }
 
         pub fn apply<A: Send + 'static, B: Send + 'static>(input: Reader<A>, output: Writer<B>, f: impl Fn(A) -> B) {
-            for value in input { let result = f(value); set(output, result); }
+            for value in input {
+                let result = f(value);
+                set(output, result);
+            }
         }
 
         pub(crate) fn collect<A: Send + 'static>(input: Reader<A>) -> Vec<A> {
             let mut all = Vec::new();
-            for value in input { all.push(value); }
+            for value in input {
+                all.push(value);
+            }
             all
         }
 
@@ -38,12 +51,16 @@ mod flow {
 
         #[decreases(n)]
         pub fn fibonacci(n: u32) -> u32 {
-            if n < 2 { return n; }
+            if n < 2 {
+                return n;
+            }
             let (first, second) = join(fibonacci(n - 1), fibonacci(n - 2));
             first + second
         }
 
-        pub fn size_of<T, const EXTRA: usize>() -> usize { std::mem::size_of::<T>() + EXTRA }
+        pub fn size_of<T, const EXTRA: usize>() -> usize {
+            std::mem::size_of::<T>() + EXTRA
+        }
 
         pub fn write(output: Writer<String>) {
             use std::fmt::Write;
@@ -52,18 +69,28 @@ mod flow {
             set(output, text);
         }
 
-        pub fn fail(text: &str) -> u8 { text.parse::<u8>()? }
+        pub fn fail(text: &str) -> u8 {
+            text.parse::<u8>()?
+        }
 
         pub actor Pass<A: Send + 'static>() {
-            fn run(input: Reader<A>, output: Writer<A>) { for a in input { set(output, a); } }
+            fn run(input: Reader<A>, output: Writer<A>) {
+                for a in input {
+                    set(output, a);
+                }
+            }
         }
 
         pub actor Sink(output: Writer<u32>) {
-            fn put(n: u32) { set(output, n); }
+            fn put(n: u32) {
+                set(output, n);
+            }
         }
 
         pub actor Relay(sink: Actor<Sink>) {
-            fn put(n: u32) { sink.put(n + 1); }
+            fn put(n: u32) {
+                sink.put(n + 1);
+            }
         }
     }
 }
@@ -81,7 +108,11 @@ mod layered {
             reader(doubled)
         }
 
-        pub fn pump(input: Reader<u32>, relay: Actor<Relay>) { for n in input { relay.put(n); } }
+        pub fn pump(input: Reader<u32>, relay: Actor<Relay>) {
+            for n in input {
+                relay.put(n);
+            }
+        }
 
         pub fn relay_to(output: Writer<u32>) -> Actor<Relay> {
             new sink = Sink(output);
@@ -103,7 +134,9 @@ fn a_function_of_another_macro_is_a_stage() {
             use fn flow::collect;
             new lines: stream String;
             new each: stream String;
-            spawn for line in ["a b", "", "c"] { set(lines, line.to_owned()); };
+            spawn for line in ["a b", "", "c"] {
+                set(lines, line.to_owned());
+            };
             spawn words(reader(lines), writer(each));
             collect(reader(each))
         }
@@ -169,10 +202,17 @@ fn items_are_found_by_renames_reexports_globs_and_inner_uses() {
             new a: stream u32;
             new b: stream u32;
             spawn upto(2, writer(a));
-            { use plumbing::Pass as Inner; new pipe = Inner(); pipe.run(reader(a), writer(b)); }
+            {
+                use plumbing::Pass as Inner;
+                new pipe = Inner();
+                pipe.run(reader(a), writer(b));
+            }
             new unused = Pipe::<u8>();
             drop(unused);
-            { use fn plumbing::collect as all; all(reader(b)) }
+            {
+                use fn plumbing::collect as all;
+                all(reader(b))
+            }
         }
     };
     assert_eq!(value(program), [1, 2]);
@@ -181,14 +221,28 @@ fn items_are_found_by_renames_reexports_globs_and_inner_uses() {
 #[test]
 fn items_are_declared_inside_a_function_or_a_program() {
     aie! {
-        pub actor Hash(sum: u32) { fn add(n: u32) -> u32 { sum += n; sum } }
+        pub actor Hash(sum: u32) {
+            fn add(n: u32) -> u32 {
+                sum += n;
+                sum
+            }
+        }
     }
     aie! {
-        pub fn twice(n: u32) -> u32 { new hash = Hash(n); hash.add(n) }
+        pub fn twice(n: u32) -> u32 {
+            new hash = Hash(n);
+            hash.add(n)
+        }
     }
     let program = || {
         aie! {
-            mod inner { aie::aie! { pub fn one() -> u32 { 1 } } }
+            mod inner {
+                aie::aie! {
+                    pub fn one() -> u32 {
+                        1
+                    }
+                }
+            }
             use inner::*;
             use fn {one, twice};
             twice(one())
@@ -226,7 +280,15 @@ fn a_local_program_calls_a_function_that_starts_threads() {
 
 #[test]
 fn a_failure_in_an_imported_function_fails_its_caller() {
-    assert_shows(&error(|| aie! { use fn flow::fail; fail("x") }), &["invalid digit"]);
+    assert_shows(
+        &error(|| {
+            aie! {
+                use fn flow::fail;
+                fail("x")
+            }
+        }),
+        &["invalid digit"],
+    );
 }
 
 macro_rules! stage {
@@ -261,17 +323,32 @@ mod protocol {
     aie::aie! {
         pub actor Countdown(output: Writer<u32>, seen: u32 = 0) {
             #[decreases(n)]
-            fn tick(n: u32) { note(); if n > 0 { this.tick(n - 1); } else { set(output, seen); } }
+            fn tick(n: u32) {
+                note();
+                if n > 0 {
+                    this.tick(n - 1);
+                } else {
+                    set(output, seen);
+                }
+            }
             #[private]
-            fn note() { seen += 1; }
+            fn note() {
+                seen += 1;
+            }
         }
 
-        pub actor Cell(content: u32) { fn read() -> u32 { content } }
+        pub actor Cell(content: u32) {
+            fn read() -> u32 {
+                content
+            }
+        }
 
         pub fn halve(n: u32) -> u32 {
             let mut n = n;
             #[allow(divergence)]
-            while n.is_multiple_of(2) { n /= 2; }
+            while n.is_multiple_of(2) {
+                n /= 2;
+            }
             n
         }
 
@@ -293,7 +370,9 @@ fn a_summary_has_measures_defaults_and_private_functions() {
             new first = protocol::Countdown(writer(a));
             new second = protocol::Countdown(writer(b));
             first.tick(2);
-            spawn for n in a { second.tick(n); };
+            spawn for n in a {
+                second.tick(n);
+            };
             get(b)
         }
     };
@@ -312,7 +391,9 @@ fn a_message_goes_through_a_handle_in_rust_data() {
     };
     let by_path = || {
         aie! {
-            fn first(cells: &[Actor<protocol::Cell>]) -> u32 { protocol::Cell::read(&cells[0]) }
+            fn first(cells: &[Actor<protocol::Cell>]) -> u32 {
+                protocol::Cell::read(&cells[0])
+            }
             new cell = Cell(3);
             let cells = vec![cell];
             first(&cells) + Cell::read(&cells[0])
@@ -337,29 +418,68 @@ fn an_allowance_is_needed_only_for_the_item_that_has_it() {
 }
 
 aie! {
-    actor Top() { fn ask() -> u32 { new middle = Middle(); middle.ask(bottom()) } }
-    actor Bottom() { fn answer() -> u32 { 5 } }
-    fn bottom() -> Actor<Bottom> { new bottom = Bottom(); bottom }
+    actor Top() {
+        fn ask() -> u32 {
+            new middle = Middle();
+            middle.ask(bottom())
+        }
+    }
+    actor Bottom() {
+        fn answer() -> u32 {
+            5
+        }
+    }
+    fn bottom() -> Actor<Bottom> {
+        new bottom = Bottom();
+        bottom
+    }
 }
 
 aie! {
-    actor Middle() { fn ask(bottom: Actor<Bottom>) -> u32 { bottom.answer() + 1 } }
+    actor Middle() {
+        fn ask(bottom: Actor<Bottom>) -> u32 {
+            bottom.answer() + 1
+        }
+    }
 }
 
 aie! {
     #![allow(divergence)]
-    actor Ping() { fn hit(n: u32) -> u32 { new pong = Pong(); if n == 0 { 0 } else { pong.hit(n - 1) + 1 } } }
+    actor Ping() {
+        fn hit(n: u32) -> u32 {
+            new pong = Pong();
+            if n == 0 { 0 } else { pong.hit(n - 1) + 1 }
+        }
+    }
 }
 
 aie! {
     #![allow(divergence)]
-    actor Pong() { fn hit(n: u32) -> u32 { new ping = Ping(); ping.hit(n) } }
+    actor Pong() {
+        fn hit(n: u32) -> u32 {
+            new ping = Ping();
+            ping.hit(n)
+        }
+    }
 }
 
 #[test]
 fn macros_of_actors_use_each_other_if_the_actors_make_no_circle_or_may_diverge() {
-    assert_eq!(value(|| aie! { new top = Top(); top.ask() }), 6);
-    assert_eq!(value(|| aie! { #[allow(divergence)] new ping = Ping(); ping.hit(3) }), 3);
+    assert_eq!(
+        value(|| aie! {
+            new top = Top();
+            top.ask()
+        }),
+        6
+    );
+    assert_eq!(
+        value(|| aie! {
+            #[allow(divergence)]
+            new ping = Ping();
+            ping.hit(3)
+        }),
+        3
+    );
 }
 
 aie! {
@@ -369,13 +489,19 @@ aie! {
             new job: stream u32;
             new result: stream u32;
             let (mut jobs, mut results) = (vec![writer(job)], vec![reader(result)]);
-            spawn for n in job { set(result, n + 1); };
+            spawn for n in job {
+                set(result, n + 1);
+            };
             set(jobs[0], 1);
             set(output, get(results[0]));
         }
     }
     pub actor Copier() {
-        fn run(input: Reader<u32>, output: Writer<u32>) { for n in input { set(output, n); } }
+        fn run(input: Reader<u32>, output: Writer<u32>) {
+            for n in input {
+                set(output, n);
+            }
+        }
     }
 }
 
@@ -397,7 +523,11 @@ fn actors_of_one_macro_are_not_joined_by_their_parameters() {
 
 #[test]
 fn a_diagram_follows_a_call_into_another_macro() {
-    let program = aie! { use fn layered::doubles; let input = doubles(1); get(input) };
+    let program = aie! {
+        use fn layered::doubles;
+        let input = doubles(1);
+        get(input)
+    };
     let diagram = program.diagram();
     assert!(["doubled<br>stream u32", "numbers<br>stream u32"].iter().all(|it| diagram.contains(it)), "{diagram}");
 }

@@ -13,17 +13,26 @@ const SECOND: Duration = Duration::from_secs(1);
 aie! {
     actor Source(written: Arc<AtomicU64>) {
         fn count(end: u64) -> Reader<u64> {
-            #[capacity(4)] new numbers: stream u64;
+            #[capacity(4)]
+            new numbers: stream u64;
             let written = Arc::clone(&written);
-            #[background] spawn for n in 0..end { set(numbers, n); written.store(n + 1, SeqCst); };
+            #[background]
+            spawn for n in 0..end {
+                set(numbers, n);
+                written.store(n + 1, SeqCst);
+            };
             reader(numbers)
         }
 
-        fn crash() { panic!("crashed"); }
+        fn crash() {
+            panic!("crashed");
+        }
     }
 
     actor Topic(subscriber: Sender<u64>) {
-        fn publish(n: u64) { set(subscriber, n); }
+        fn publish(n: u64) {
+            set(subscriber, n);
+        }
     }
 }
 
@@ -33,8 +42,15 @@ async fn a_slow_consumer_holds_the_writer_back_and_one_that_leaves_cancels_it() 
         let (census, written) = (Census::default(), Arc::new(AtomicU64::new(0)));
         let (held, counter) = (census.make(), Arc::clone(&written));
         let program = aie! {
-            #[capacity(4)] new numbers: stream u64;
-            spawn { let _held = held; for n in 0..100_000 { set(numbers, n); counter.store(n + 1, SeqCst); } };
+            #[capacity(4)]
+            new numbers: stream u64;
+            spawn {
+                let _held = held;
+                for n in 0..100_000 {
+                    set(numbers, n);
+                    counter.store(n + 1, SeqCst);
+                }
+            };
             reader(numbers)
         };
         let mut numbers = if is_real_time { program.real_time() } else { program }.stream();
@@ -54,7 +70,12 @@ fn a_programs_stream_gives_its_values_and_then_its_error() {
     for (runtime, is_real_time) in runtimes().iter().flat_map(|runtime| [(runtime, false), (runtime, true)]) {
         let program = aie! {
             new numbers: stream u32;
-            spawn { pause(Duration::ZERO); for text in ["1", "2", "x", "4"] { set(numbers, text.parse()?); } };
+            spawn {
+                pause(Duration::ZERO);
+                for text in ["1", "2", "x", "4"] {
+                    set(numbers, text.parse()?);
+                }
+            };
             reader(numbers)
         };
         let numbers = if is_real_time { program.real_time() } else { program }.stream();
@@ -68,8 +89,13 @@ fn a_programs_stream_gives_its_values_and_then_its_error() {
 async fn a_stream_keeps_a_background_source_going_until_it_closes() {
     let program = aie! {
         new ticks: stream Duration;
-        #[background] spawn for _ in 0..3 { pause(SECOND); set(ticks, elapsed()); };
-        #[background] spawn pause(SECOND * 1_000_000);
+        #[background]
+        spawn for _ in 0..3 {
+            pause(SECOND);
+            set(ticks, elapsed());
+        };
+        #[background]
+        spawn pause(SECOND * 1_000_000);
         reader(ticks)
     };
     let started = tokio::time::Instant::now();
@@ -82,8 +108,13 @@ async fn posts_to_a_bounded_mailbox_have_one_order_however_rust_reads() {
     let mut orders = Vec::new();
     for pauses_every in [1, 3, 100] {
         let program = aie! {
-            #[capacity(2)] new all: mailbox u32;
-            for sender in 0..3 { spawn for n in 0..4 { set(all, sender * 10 + n); }; }
+            #[capacity(2)]
+            new all: mailbox u32;
+            for sender in 0..3 {
+                spawn for n in 0..4 {
+                    set(all, sender * 10 + n);
+                };
+            }
             reader(all)
         };
         let (mut all, mut order) = (program.stream(), Vec::new());
@@ -100,7 +131,10 @@ async fn posts_to_a_bounded_mailbox_have_one_order_however_rust_reads() {
 fn a_reader_from_a_started_actor_gives_every_value() {
     for (runtime, is_real_time) in runtimes().iter().flat_map(|runtime| [(runtime, false), (runtime, true)]) {
         runtime.block_on(async {
-            let program = aie! { new source = Source(Arc::default()); source };
+            let program = aie! {
+                new source = Source(Arc::default());
+                source
+            };
             let source = if is_real_time { program.real_time() } else { program }.start().await.unwrap();
             let numbers = source.count(2000).await.unwrap().into_stream();
             drop(source);
@@ -113,7 +147,14 @@ fn a_reader_from_a_started_actor_gives_every_value() {
 async fn dropping_its_stream_stops_a_background_writer_and_a_failure_ends_it() {
     let written = Arc::new(AtomicU64::new(0));
     let counter = Arc::clone(&written);
-    let source = aie! { new source = Source(counter); source }.real_time().start().await.unwrap();
+    let source = aie! {
+        new source = Source(counter);
+        source
+    }
+    .real_time()
+    .start()
+    .await
+    .unwrap();
     let mut numbers = source.count(u64::MAX).await.unwrap().into_stream();
     assert_eq!(numbers.next().await.unwrap().unwrap(), 0);
     drop(numbers);

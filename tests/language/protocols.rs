@@ -9,10 +9,19 @@ aie! {
     /// Counts down, from Rust or from another macro.
     pub actor Fuse(step: u32, burnt: u32 = 0) {
         #[decreases(left)]
-        fn burn(left: u32) { if left > 0 { advance(); this.burn(left - 1); } }
-        fn total() -> u32 { burnt }
+        fn burn(left: u32) {
+            if left > 0 {
+                advance();
+                this.burn(left - 1);
+            }
+        }
+        fn total() -> u32 {
+            burnt
+        }
         #[private]
-        fn advance() { burnt += step; }
+        fn advance() {
+            burnt += step;
+        }
     }
 }
 
@@ -20,10 +29,24 @@ aie! {
 fn a_default_is_left_out_of_new_and_sees_the_parameters_before_it() {
     let program = || {
         aie! {
-            actor Table<T: Clone + Send + 'static>(size: usize, fill: T, cells: Vec<T> = vec![fill; size], (a, b): (u8, u8) = (1, 2), name: &str = "t") {
-                fn grow(cell: T) -> (Vec<T>, usize, u8, &str) { cells.push(cell); a += b; (cells.clone(), size, a, name) }
+            actor Table<T: Clone + Send + 'static>(
+                size: usize,
+                fill: T,
+                cells: Vec<T> = vec![fill; size],
+                (a, b): (u8, u8) = (1, 2),
+                name: &str = "t"
+            ) {
+                fn grow(cell: T) -> (Vec<T>, usize, u8, &str) {
+                    cells.push(cell);
+                    a += b;
+                    (cells.clone(), size, a, name)
+                }
             }
-            actor Plain(count: u8 = 7) { fn read() -> u8 { count } }
+            actor Plain(count: u8 = 7) {
+                fn read() -> u8 {
+                    count
+                }
+            }
             new first = Table(2, 'a');
             new second = Table(1, 'b');
             new plain = Plain();
@@ -38,9 +61,15 @@ fn a_default_is_left_out_of_new_and_sees_the_parameters_before_it() {
 fn a_default_may_keep_a_handle_or_an_end() {
     let program = || {
         aie! {
-            actor Log(out: Writer<u8>) { fn add(n: u8) { set(out, n); } }
+            actor Log(out: Writer<u8>) {
+                fn add(n: u8) {
+                    set(out, n);
+                }
+            }
             actor Relay(log: Actor<Log>, logs: Vec<Actor<Log>> = vec![log]) {
-                fn add(n: u8) { logs[0].add(n); }
+                fn add(n: u8) {
+                    logs[0].add(n);
+                }
             }
             new s: stream u8;
             {
@@ -49,7 +78,9 @@ fn a_default_may_keep_a_handle_or_an_end() {
                 relay.add(4);
             }
             let mut all = Vec::new();
-            for n in s { all.push(n); }
+            for n in s {
+                all.push(n);
+            }
             all
         }
     };
@@ -69,18 +100,38 @@ fn a_private_function_runs_at_once_on_the_same_state() {
                     (entries.clone(), format!("{text}{}", length()))
                 }
                 #[private]
-                fn is_empty() -> bool { 'test: { if length() == 0 { break 'test true; } false } }
+                fn is_empty() -> bool {
+                    'test: {
+                        if length() == 0 {
+                            break 'test true;
+                        }
+                        false
+                    }
+                }
                 #[private]
-                fn length() -> usize { 'test: { if entries.is_empty() { break 'test 0; } entries.len() } }
+                fn length() -> usize {
+                    'test: {
+                        if entries.is_empty() {
+                            break 'test 0;
+                        }
+                        entries.len()
+                    }
+                }
                 #[private]
-                fn append(word: &str) { text = [text, word.to_owned()].concat(); }
+                fn append(word: &str) {
+                    text = [text, word.to_owned()].concat();
+                }
                 #[private]
                 fn capped(most: usize) -> usize {
-                    if length() < 2 { return most; }
+                    if length() < 2 {
+                        return most;
+                    }
                     length()
                 }
                 #[private]
-                fn unused(word: &str) -> bool { text == word }
+                fn unused(word: &str) -> bool {
+                    text == word
+                }
             }
             new log = Log();
             log.add("a");
@@ -100,7 +151,9 @@ fn a_private_function_sees_nothing_of_its_caller() {
     }
     let program = || {
         aie! {
-            fn next_to(n: u32) -> u32 { n + 1 }
+            fn next_to(n: u32) -> u32 {
+                n + 1
+            }
             actor Cell(count: u32) {
                 fn put(count: u32) -> (String, u32) {
                     let double = move |n: u32| n + 100;
@@ -131,8 +184,12 @@ fn a_private_function_may_wait_send_and_return_early() {
     let program = || {
         aie! {
             actor Stage(out: Writer<u32>) {
-                fn run(text: &str) -> u32 { emit(text).unwrap_or(0) + odd(3).unwrap_or(50) + odd(4).unwrap_or(500) }
-                fn late(n: u32) { set(out, n); }
+                fn run(text: &str) -> u32 {
+                    emit(text).unwrap_or(0) + odd(3).unwrap_or(50) + odd(4).unwrap_or(500)
+                }
+                fn late(n: u32) {
+                    set(out, n);
+                }
                 #[private]
                 fn emit(text: &str) -> Option<u32> {
                     let n: u32 = text.parse().ok()?;
@@ -143,7 +200,9 @@ fn a_private_function_may_wait_send_and_return_early() {
                 }
                 #[private]
                 fn odd(n: u32) -> Option<u32> {
-                    if n.is_multiple_of(2) { give_up!(); }
+                    if n.is_multiple_of(2) {
+                        give_up!();
+                    }
                     Some(n)
                 }
             }
@@ -151,7 +210,9 @@ fn a_private_function_may_wait_send_and_return_early() {
             new stage = Stage(writer(s));
             let replies = (stage.run("7"), stage.run("x"));
             let mut all = Vec::new();
-            for n in s { all.push(n); }
+            for n in s {
+                all.push(n);
+            }
             (replies, all)
         }
     };
@@ -181,11 +242,21 @@ fn handles_in_collections_take_messages() {
     let program = || {
         aie! {
             actor Peer(count: u32 = 0) {
-                fn ping() { count += 1; }
-                fn len() -> u32 { count }
-                fn get(n: u32) -> u32 { count + n }
+                fn ping() {
+                    count += 1;
+                }
+                fn len() -> u32 {
+                    count
+                }
+                fn get(n: u32) -> u32 {
+                    count + n
+                }
             }
-            fn ping_all(peers: &[Actor<Peer>]) { for peer in peers { peer.ping(); } }
+            fn ping_all(peers: &[Actor<Peer>]) {
+                for peer in peers {
+                    peer.ping();
+                }
+            }
             new a = Peer();
             new b = Peer();
             let peers: Vec<Actor<Peer>> = vec![a, b];
@@ -193,19 +264,43 @@ fn handles_in_collections_take_messages() {
             let named: BTreeMap<&str, Actor<Peer>> = BTreeMap::from([("a", a)]);
             let rows: VecDeque<(String, [Actor<Peer>; 1])> = VecDeque::from([("row".to_owned(), [b])]);
             peers[0].ping();
-            for p in &peers { p.ping() }
-            if let Some(p) = &next { p.ping() }
-            match next.as_ref() { Some(p) => p.ping(), None => {} }
+            for p in &peers {
+                p.ping()
+            }
+            if let Some(p) = &next {
+                p.ping()
+            }
+            match next.as_ref() {
+                Some(p) => p.ping(),
+                None => {}
+            }
             ping_all(&peers[1..]);
             named["a"].ping();
             named.get("a").unwrap().ping();
             let mut lengths = vec![peers.len(), peers[1..].len()];
-            for (name, p) in &named { lengths.push(name.len()); p.ping(); }
-            for (name, row) in &rows { lengths.extend([name.len(), row.len()]); row[0].ping(); }
-            for (index, p) in peers.iter().enumerate().filter(|(index, _)| *index == 1) { lengths.push(index); p.ping(); }
+            for (name, p) in &named {
+                lengths.push(name.len());
+                p.ping();
+            }
+            for (name, row) in &rows {
+                lengths.extend([name.len(), row.len()]);
+                row[0].ping();
+            }
+            for (index, p) in peers.iter().enumerate().filter(|(index, _)| *index == 1) {
+                lengths.push(index);
+                p.ping();
+            }
             let Some(last) = peers.last() else { return Default::default() };
-            let counts = join for p in peers.clone() { p.len() };
-            (lengths, counts, peers[0].get(10).pow(2), format!("{}", last.len()), within(Duration::from_secs(1), peers[1].len()))
+            let counts = join for p in peers.clone() {
+                p.len()
+            };
+            (
+                lengths,
+                counts,
+                peers[0].get(10).pow(2),
+                format!("{}", last.len()),
+                within(Duration::from_secs(1), peers[1].len())
+            )
         }
     };
     assert_eq!(value(program), (vec![2, 1, 1, 3, 1, 1], vec![5, 6], 225, "6".to_owned(), Some(6)));
@@ -216,10 +311,16 @@ fn a_path_sends_through_any_expression_and_evaluates_it_once() {
     let program = || {
         aie! {
             actor Cell<T: Copy + Send + 'static>(value: T) {
-                fn put(new: T) { value = new; }
-                fn read() -> T { value }
+                fn put(new: T) {
+                    value = new;
+                }
+                fn read() -> T {
+                    value
+                }
             }
-            struct Holder<H> { cell: H }
+            struct Holder<H> {
+                cell: H
+            }
             new a = Cell(1);
             new b = Cell(2);
             let holder = Holder { cell: a };
@@ -238,22 +339,36 @@ fn a_path_sends_through_any_expression_and_evaluates_it_once() {
 fn the_bound_goes_through_handlers_functions_closures_and_threads() {
     let program = |fall: u32| {
         aie! {
-            fn relay(to: Actor<Ping>, n: u32) { let send = || to.ping(n); send(); }
+            fn relay(to: Actor<Ping>, n: u32) {
+                let send = || to.ping(n);
+                send();
+            }
             actor Ping(pong: Actor<Pong>, out: Sender<u32>, fall: u32) {
                 #[decreases(n)]
-                fn ping(n: u32) { set(out, n); if n > 0 { answer(n - fall); } }
+                fn ping(n: u32) {
+                    set(out, n);
+                    if n > 0 {
+                        answer(n - fall);
+                    }
+                }
                 #[private]
-                fn answer(n: u32) { spawn pong.pong(this, n); }
+                fn answer(n: u32) {
+                    spawn pong.pong(this, n);
+                }
             }
             actor Pong {
-                fn pong(from: Actor<Ping>, n: u32) { join(relay(from, n), ()); }
+                fn pong(from: Actor<Ping>, n: u32) {
+                    join(relay(from, n), ());
+                }
             }
             new seen: mailbox u32;
             new pong = Pong();
             new ping = Ping(pong, writer(seen), fall);
             relay(ping, 3);
             let mut all = Vec::new();
-            for n in seen { all.push(n); }
+            for n in seen {
+                all.push(n);
+            }
             all
         }
     };
@@ -271,9 +386,16 @@ fn a_measure_reads_the_state_on_entry_and_each_message_from_outside_starts_anew(
                 #[decreases(left)]
                 fn tick() {
                     ticks += 1;
-                    if left > 0 { left -= u32::from(!refills); this.tick(); }
+                    if left > 0 {
+                        left -= u32::from(!refills);
+                        this.tick();
+                    }
                 }
-                fn wind(turns: u32) -> u32 { left = turns; this.tick(); ticks }
+                fn wind(turns: u32) -> u32 {
+                    left = turns;
+                    this.tick();
+                    ticks
+                }
             }
             new clock = Clock(0, refills);
             clock.wind(3);
@@ -294,7 +416,9 @@ fn calls_between_instances_carry_the_bound() {
             actor Fibonacci(step: u128) {
                 #[decreases(n + (u128::MAX - 10))]
                 fn of(n: u128) -> u128 {
-                    if n < 2 { return n; }
+                    if n < 2 {
+                        return n;
+                    }
                     new left = Fibonacci(step);
                     new right = Fibonacci(step);
                     let (a, b) = join(left.of(n - step), right.of(n - 2));
@@ -329,13 +453,30 @@ fn a_private_function_on_a_cycle_takes_no_bound_from_a_caller_off_it() {
         aie! {
             actor Stairs(steps: u32 = 0) {
                 #[decreases(n)]
-                fn climb(n: u32) { if n > 0 { this.climb(n - 1); } else { down(5); } }
+                fn climb(n: u32) {
+                    if n > 0 {
+                        this.climb(n - 1);
+                    } else {
+                        down(5);
+                    }
+                }
                 #[decreases(n)]
-                fn descend(n: u32) { steps += 1; if n > 0 { down(n - 1); } }
-                fn jump() { down(0); }
-                fn read() -> u32 { steps }
+                fn descend(n: u32) {
+                    steps += 1;
+                    if n > 0 {
+                        down(n - 1);
+                    }
+                }
+                fn jump() {
+                    down(0);
+                }
+                fn read() -> u32 {
+                    steps
+                }
                 #[private]
-                fn down(n: u32) { this.descend(n); }
+                fn down(n: u32) {
+                    this.descend(n);
+                }
             }
             new stairs = Stairs();
             stairs.climb(1);
@@ -352,26 +493,44 @@ fn a_thread_gets_its_own_clone_of_a_handle_in_a_collection() {
     let program = || {
         aie! {
             actor Worker(jobs: Vec<usize> = Vec::new()) {
-                fn work(job: usize) { jobs.push(job); }
-                fn done() -> Vec<usize> { jobs.clone() }
+                fn work(job: usize) {
+                    jobs.push(job);
+                }
+                fn done() -> Vec<usize> {
+                    jobs.clone()
+                }
             }
             actor Dealer(workers: Vec<Actor<Worker>>) {
-                fn deal(job: usize) { workers.rotate_left(1); spawn workers[0].work(job); }
+                fn deal(job: usize) {
+                    workers.rotate_left(1);
+                    spawn workers[0].work(job);
+                }
             }
             let mut workers: Vec<Actor<Worker>> = Vec::new();
             for _ in 0..2 {
                 new worker = Worker();
                 workers.push(worker);
             }
-            for job in 0..4 { spawn workers[job % 2].work(job); }
-            for worker in &workers { spawn worker.work(10); }
-            if let Some(last) = workers.last() { spawn { last.work(20); spawn Worker::work(last, 21); } }
+            for job in 0..4 {
+                spawn workers[job % 2].work(job);
+            }
+            for worker in &workers {
+                spawn worker.work(10);
+            }
+            if let Some(last) = workers.last() {
+                spawn {
+                    last.work(20);
+                    spawn Worker::work(last, 21);
+                }
+            }
             new dealer = Dealer(workers.clone());
             pause(Duration::from_micros(1));
             dealer.deal(30);
             dealer.deal(31);
             pause(Duration::from_micros(1));
-            join for worker in &workers { worker.done() }
+            join for worker in &workers {
+                worker.done()
+            }
         }
     };
     assert_eq!(value(program), [vec![0, 2, 10, 31], vec![1, 3, 10, 20, 21, 30]]);
@@ -382,11 +541,25 @@ fn a_restart_evaluates_the_defaults_again_and_scopes_carry_the_bound() {
     let program = || {
         aie! {
             actor Flaky(base: u32, count: u32 = base * 2) {
-                fn add(n: u32) -> u32 { check(n); count += n; count }
+                fn add(n: u32) -> u32 {
+                    check(n);
+                    count += n;
+                    count
+                }
                 #[decreases(n)]
-                fn spin(n: u32) { let _ = try { within(Duration::from_secs(1), { this.spin(n); }) }; }
+                fn spin(n: u32) {
+                    let _ = try {
+                        within(Duration::from_secs(1), {
+                            this.spin(n);
+                        })
+                    };
+                }
                 #[private]
-                fn check(n: u32) { if n == 0 { Err("zero")?; } }
+                fn check(n: u32) {
+                    if n == 0 {
+                        Err("zero")?;
+                    }
+                }
             }
             #[restart(2)]
             new flaky = Flaky(5);
@@ -409,10 +582,18 @@ fn a_trace_shows_messages_and_replies_by_debug_where_there_is_one() {
         actor Store<T: Send + 'static>(kept: Vec<T> = Vec::new()) {
             #[decreases(copies)]
             fn put(r#type: &str, item: T, secret: Secret, copies: u8) {
-                if copies > 0 { this.put(r#type, item, secret, copies - 1); } else { kept.push(item); }
+                if copies > 0 {
+                    this.put(r#type, item, secret, copies - 1);
+                } else {
+                    kept.push(item);
+                }
             }
-            fn count() -> Option<usize> { Some(kept.len()) }
-            fn reveal() -> Secret { Secret }
+            fn count() -> Option<usize> {
+                Some(kept.len())
+            }
+            fn reveal() -> Secret {
+                Secret
+            }
         }
         new store = Store();
         new notes: mailbox (u8, char);
@@ -439,7 +620,11 @@ fn a_program_that_is_not_traced_formats_nothing() {
     }
     let program = |log: Log| {
         aie! {
-            actor Echo { fn echo(value: Touchy) -> Touchy { value } }
+            actor Echo {
+                fn echo(value: Touchy) -> Touchy {
+                    value
+                }
+            }
             new echo = Echo();
             echo.echo(Touchy(log));
         }
@@ -453,7 +638,10 @@ fn a_program_that_is_not_traced_formats_nothing() {
 
 aie! {
     /// Its handlers have attribute macros.
-    pub actor Ledger<T: std::fmt::Debug + Send + 'static>(items: Vec<T> = Vec::new(), total: std::cell::Cell<u32> = 0.into()) {
+    pub actor Ledger<T: std::fmt::Debug + Send + 'static>(
+        items: Vec<T> = Vec::new(),
+        total: std::cell::Cell<u32> = 0.into()
+    ) {
         #[tracing::instrument(skip(item), fields(twice = amount * 2), ret)]
         #[allow(unused_variables)]
         fn add(item: T, amount: u32, note: &str) -> Result<u32, std::num::ParseIntError> {
@@ -466,11 +654,18 @@ aie! {
 
         #[cfg_attr(all(test, test), tracing::instrument)]
         #[decreases(left)]
-        fn repeat(left: u8) { if left == 0 { return; } this.repeat(left - 1); }
+        fn repeat(left: u8) {
+            if left == 0 {
+                return;
+            }
+            this.repeat(left - 1);
+        }
 
         #[private]
         #[tracing::instrument]
-        fn raise(by: u32) { total.set(total.get() + by); }
+        fn raise(by: u32) {
+            total.set(total.get() + by);
+        }
     }
 }
 

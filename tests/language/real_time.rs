@@ -12,12 +12,27 @@ const SECOND: Duration = Duration::from_secs(1);
 
 aie! {
     actor Worker(log: Log) {
-        fn work(time: Duration) -> Duration { sleep(time).await; elapsed() }
-        fn note(entry: u32) { sleep(SECOND).await; log.push(entry); }
-        fn crash() { panic!("crashed"); }
-        fn hold(gate: Pending<u32>) -> u32 { get(gate) }
-        fn gate() -> (Promise<u32>, Pending<u32>) { new gate: u32; (writer(gate), reader(gate)) }
-        fn open(gate: Promise<u32>) { set(gate, 7); }
+        fn work(time: Duration) -> Duration {
+            sleep(time).await;
+            elapsed()
+        }
+        fn note(entry: u32) {
+            sleep(SECOND).await;
+            log.push(entry);
+        }
+        fn crash() {
+            panic!("crashed");
+        }
+        fn hold(gate: Pending<u32>) -> u32 {
+            get(gate)
+        }
+        fn gate() -> (Promise<u32>, Pending<u32>) {
+            new gate: u32;
+            (writer(gate), reader(gate))
+        }
+        fn open(gate: Promise<u32>) {
+            set(gate, 7);
+        }
     }
 }
 
@@ -27,7 +42,10 @@ async fn an_await_holds_up_only_its_own_thread() {
         aie! {
             new slow = Worker(Log::default());
             new quick = Worker(Log::default());
-            join(slow.work(SECOND * 30), { pause(SECOND); quick.work(SECOND) })
+            join(slow.work(SECOND * 30), {
+                pause(SECOND);
+                quick.work(SECOND)
+            })
         }
     };
     assert_eq!(program().real_time().await.unwrap(), (SECOND * 30, SECOND * 2));
@@ -43,7 +61,10 @@ fn a_permit_held_across_a_post() {
         new done: mailbox ();
         for _ in 0..2 {
             let permits = Arc::clone(&permits);
-            spawn { let _permit = permits.acquire().await; set(done, ()); };
+            spawn {
+                let _permit = permits.acquire().await;
+                set(done, ());
+            };
         }
         for () in done {}
     };
@@ -70,11 +91,16 @@ fn on_the_logical_clock_a_note_says_who_awaits() {
 #[tokio::test(start_paused = true)]
 async fn a_full_mailbox_on_a_cycle_grows_though_an_await_is_left() {
     let program = aie! {
-        #[background] spawn pending::<()>().await;
+        #[background]
+        spawn pending::<()>().await;
         new own: mailbox u64;
-        for n in 0..5000 { set(own, n); }
+        for n in 0..5000 {
+            set(own, n);
+        }
         let mut sum = 0;
-        for n in own { sum += n; }
+        for n in own {
+            sum += n;
+        }
         sum
     };
     assert_eq!(program.real_time().await.unwrap(), 4999 * 2500);
@@ -84,7 +110,9 @@ async fn a_full_mailbox_on_a_cycle_grows_though_an_await_is_left() {
 async fn a_failure_stops_the_program_at_once() {
     let program = || {
         aie! {
-            spawn { pause(SECOND * 100); };
+            spawn {
+                pause(SECOND * 100);
+            };
             pause(SECOND);
             "x".parse::<u32>()?
         }
@@ -115,14 +143,25 @@ fn each_sender_keeps_its_order_while_threads_move_between_tasks() {
     let [_, two_workers] = runtimes();
     for seed in 0..10 {
         let program = aie! {
-            #[capacity(3)] new all: mailbox (usize, u32);
-            for sender in 0..4 { spawn for n in 0..200 { set(all, (sender, n)); }; }
-            let cancelled = spawn { for n in 0..u32::MAX { set(all, (4, n)); } };
+            #[capacity(3)]
+            new all: mailbox (usize, u32);
+            for sender in 0..4 {
+                spawn for n in 0..200 {
+                    set(all, (sender, n));
+                };
+            }
+            let cancelled = spawn {
+                for n in 0..u32::MAX {
+                    set(all, (4, n));
+                }
+            };
             let mut counts = [0; 5];
             for (sender, n) in all {
                 assert_eq!(counts[sender], n);
                 counts[sender] += 1;
-                if counts[0] == 100 { cancelled.cancel(); }
+                if counts[0] == 100 {
+                    cancelled.cancel();
+                }
             }
             counts
         };
@@ -139,7 +178,11 @@ fn run_keeps_real_time_too() {
 
 #[tokio::test(start_paused = true)]
 async fn calls_from_rust_enter_side_by_side() {
-    let program = aie! { new slow = Worker(Log::default()); new quick = Worker(Log::default()); (slow, quick) };
+    let program = aie! {
+        new slow = Worker(Log::default());
+        new quick = Worker(Log::default());
+        (slow, quick)
+    };
     let (slow, quick) = program.real_time().start().await.unwrap();
     let (slow, quick) = tokio::join!(slow.work(SECOND * 30), quick.work(SECOND));
     assert_eq!((slow.unwrap(), quick.unwrap()), (SECOND * 30, SECOND));
@@ -148,7 +191,11 @@ async fn calls_from_rust_enter_side_by_side() {
 #[tokio::test(start_paused = true)]
 async fn a_call_to_one_actor_can_answer_a_call_to_another() {
     for is_real_time in [false, true] {
-        let program = aie! { new one = Worker(Log::default()); new other = Worker(Log::default()); (one, other) };
+        let program = aie! {
+            new one = Worker(Log::default());
+            new other = Worker(Log::default());
+            (one, other)
+        };
         let (one, other) = if is_real_time { program.real_time() } else { program }.start().await.unwrap();
         let (promise, gate) = other.gate().await.unwrap();
         let (value, opened) = tokio::join!(one.hold(gate), async {
@@ -166,8 +213,15 @@ async fn a_shutdown_handles_what_is_queued_and_drops_the_state() {
         let (own_log, held) = (log.clone(), census.make());
         let program = aie! {
             new worker = Worker(own_log);
-            #[background] spawn { let _held = held; pause(SECOND * 1_000_000); };
-            spawn for entry in 0..5 { pause(SECOND); worker.note(entry); };
+            #[background]
+            spawn {
+                let _held = held;
+                pause(SECOND * 1_000_000);
+            };
+            spawn for entry in 0..5 {
+                pause(SECOND);
+                worker.note(entry);
+            };
             worker
         };
         let worker = if is_real_time { program.real_time() } else { program }.start().await.unwrap();
@@ -182,7 +236,10 @@ async fn a_shutdown_handles_what_is_queued_and_drops_the_state() {
 fn a_post_from_rust_and_a_shutdown_give_the_failure() {
     for (runtime, is_real_time) in runtimes().iter().flat_map(|runtime| [(runtime, false), (runtime, true)]) {
         runtime.block_on(async {
-            let program = aie! { new worker = Worker(Log::default()); worker };
+            let program = aie! {
+                new worker = Worker(Log::default());
+                worker
+            };
             let worker = if is_real_time { program.real_time() } else { program }.start().await.unwrap();
             let Err(Error::Panicked(panic)) = worker.crash().await else { panic!("the post succeeded") };
             assert_eq!((panic.message(), panic.place().file()), ("crashed", file!()));
@@ -196,7 +253,11 @@ fn the_only_receiver_of_an_error_can_take_its_cause() {
     use std::num::ParseIntError;
 
     for runtime in runtimes() {
-        let program = aie! { new worker = Worker(Log::default()); "x".parse::<u32>()?; worker };
+        let program = aie! {
+            new worker = Worker(Log::default());
+            "x".parse::<u32>()?;
+            worker
+        };
         let error = runtime.block_on(program.start()).unwrap_err();
         error.downcast::<std::fmt::Error>().unwrap_err().downcast::<ParseIntError>().unwrap();
     }

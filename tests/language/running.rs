@@ -33,7 +33,15 @@ fn a_program_and_its_future_are_send() {
 #[test]
 fn run_works_inside_async_code() {
     fn plain() -> u64 {
-        aie! { let (a, b) = join(1, { tokio::time::sleep(Duration::from_millis(1)).await; 2 }); a + b }.run().unwrap()
+        aie! {
+            let (a, b) = join(1, {
+                tokio::time::sleep(Duration::from_millis(1)).await;
+                2
+            });
+            a + b
+        }
+        .run()
+        .unwrap()
     }
     for runtime in runtimes() {
         assert_eq!(runtime.block_on(async { plain() }), 3);
@@ -48,7 +56,12 @@ fn a_program_can_run_inside_another() {
             new x: u64;
             set(x, 1);
             let n = 10;
-            let inner = aie! { new x: u64; spawn set(x, n); get(x) }.await?;
+            let inner = aie! {
+                new x: u64;
+                spawn set(x, n);
+                get(x)
+            }
+            .await?;
             inner + get(x)
         }
     });
@@ -115,8 +128,16 @@ fn dropping_a_running_program_cancels_and_frees_everything() {
                     new y: ();
                     new s: stream Counted;
                     set(x, stored);
-                    spawn { set(s, queued); std::future::pending::<()>().await; set(y, ()); drop(held); }
-                    spawn { get(y); drop((waiting, get(x), get(s))); }
+                    spawn {
+                        set(s, queued);
+                        std::future::pending::<()>().await;
+                        set(y, ());
+                        drop(held);
+                    }
+                    spawn {
+                        get(y);
+                        drop((waiting, get(x), get(s)));
+                    }
                 };
                 let deadline = Duration::from_micros(turn % 50 / 49 * 500);
                 assert!(tokio::time::timeout(deadline, program).await.is_err());
@@ -141,7 +162,9 @@ fn a_program_that_never_ends_can_be_timed_out() {
             let streaming = aie! {
                 #![allow(divergence)]
                 new s: stream u64;
-                spawn loop { set(s, 1) };
+                spawn loop {
+                    set(s, 1)
+                };
                 for _ in s {}
             };
             tokio::time::timeout(Duration::from_millis(10), streaming).await

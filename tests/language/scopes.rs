@@ -39,8 +39,12 @@ fn several_failures_in_a_try_give_one_error_and_the_program_goes_on() {
             let caught = try {
                 join for n in 0..6 {
                     let _kept = census.make();
-                    if n % 2 == 1 { check(n, n)?; }
-                    if n == 4 { panic!("a later thread"); }
+                    if n % 2 == 1 {
+                        check(n, n)?;
+                    }
+                    if n == 4 {
+                        panic!("a later thread");
+                    }
                     pause(SECOND);
                 }
             };
@@ -58,10 +62,17 @@ fn a_stage_that_fails_stops_its_source_within_the_capacities() {
         aie! {
             let !census = !census;
             let caught = try {
-                #[capacity(4)] new lines: stream u32;
-                #[capacity(4)] new checked: stream u32;
-                spawn for n in 0..500_000 { census.make(); set(lines, n); }
-                spawn for n in lines { set(checked, check(n, 1000)?); }
+                #[capacity(4)]
+                new lines: stream u32;
+                #[capacity(4)]
+                new checked: stream u32;
+                spawn for n in 0..500_000 {
+                    census.make();
+                    set(lines, n);
+                }
+                spawn for n in lines {
+                    set(checked, check(n, 1000)?);
+                }
                 for _ in checked {}
                 unreachable!("half the data is not the whole")
             };
@@ -131,8 +142,23 @@ fn within_cancels_a_whole_scope() {
 
 #[test]
 fn within_catches_no_failure_and_try_no_deadlock() {
-    assert_shows(&error(|| aie! { within(SECOND, { check(1, 1)?; }) }.fast_forward()), &["bad 1"]);
-    let stuck = error(|| aie! { new x: u8; try { get(x) }.is_ok() });
+    assert_shows(
+        &error(|| {
+            aie! {
+                within(SECOND, {
+                    check(1, 1)?;
+                })
+            }
+            .fast_forward()
+        }),
+        &["bad 1"],
+    );
+    let stuck = error(|| {
+        aie! {
+            new x: u8;
+            try { get(x) }.is_ok()
+        }
+    });
     assert!(matches!(stuck, Error::Stuck(_)), "{stuck}");
 }
 
@@ -150,7 +176,9 @@ fn the_nearest_try_catches_and_an_error_can_be_thrown_on() {
 fn an_error_can_be_thrown_on_through_any_number_of_scopes() {
     let program = aie! {
         #[decreases(n)]
-        fn pass(n: u32) -> u32 { if n == 0 { check(0, 0)? } else { try { pass(n - 1) }? } }
+        fn pass(n: u32) -> u32 {
+            if n == 0 { check(0, 0)? } else { try { pass(n - 1) }? }
+        }
         pass(5000)
     };
     let text = program.run().unwrap_err().to_string();
@@ -164,8 +192,14 @@ fn a_cancelled_caller_leaves_its_actor_at_work() {
         let census = census.clone();
         let program = aie! {
             actor Slow(census: Census, served: u32) {
-                fn make() -> crate::support::Counted { pause(2 * SECOND); served += 1; census.make() }
-                fn count() -> u32 { served }
+                fn make() -> crate::support::Counted {
+                    pause(2 * SECOND);
+                    served += 1;
+                    census.make()
+                }
+                fn count() -> u32 {
+                    served
+                }
             }
             new slow = Slow(census, 0);
             let late = within(SECOND, { slow.make() });
@@ -268,7 +302,11 @@ fn a_limit_takes_an_item_only_when_there_is_a_place() {
             let !log = !log;
             let caught = try {
                 #[limit(1 + 1)]
-                join for n in (0..100).inspect(|n| log.push(n)) { if n > 0 { check(n, n)?; } }
+                join for n in (0..100).inspect(|n| log.push(n)) {
+                    if n > 0 {
+                        check(n, n)?;
+                    }
+                }
             };
             (cause(caught), log.entries())
         };
@@ -302,6 +340,14 @@ fn a_destructor_that_panics_in_a_cancellation_fails_its_thread() {
     };
     assert!(timed_out.contains("in a destructor"), "{timed_out}");
     assert_eq!(failed, "bad 1");
-    let uncaught = error(|| aie! { within(SECOND, { let _bomb = Bomb; pause(2 * SECOND) }) }.fast_forward());
+    let uncaught = error(|| {
+        aie! {
+            within(SECOND, {
+                let _bomb = Bomb;
+                pause(2 * SECOND)
+            })
+        }
+        .fast_forward()
+    });
     assert_shows(&uncaught, &["in a destructor"]);
 }

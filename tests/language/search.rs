@@ -9,9 +9,15 @@ const SECOND: Duration = Duration::from_secs(1);
 
 aie! {
     actor Cell(value: u32) {
-        fn read() -> u32 { value }
-        fn write(new_value: u32) { value = new_value; }
-        fn divide(by: u32) -> u32 { value / by }
+        fn read() -> u32 {
+            value
+        }
+        fn write(new_value: u32) {
+            value = new_value;
+        }
+        fn divide(by: u32) -> u32 {
+            value / by
+        }
     }
 }
 
@@ -34,7 +40,8 @@ fn a_trace_has_every_kind_of_event_in_one_order() {
     let events = events(|| {
         aie! {
             new one = Cell(6);
-            #[restart(1)] new other = Cell(1);
+            #[restart(1)]
+            new other = Cell(1);
             join(one.write(8), other.write(2));
             let _ = try { other.divide(0) };
             within(SECOND, pause(SECOND * 2));
@@ -72,7 +79,15 @@ fn a_trace_has_every_kind_of_event_in_one_order() {
 fn a_short_trace_keeps_the_last_events() {
     let (whole, last) = (Trace::new(), Trace::last(3));
     for trace in [&whole, &last] {
-        aie! { new cell = Cell(0); for n in 0..50 { cell.write(n); } }.trace(trace).run().unwrap();
+        aie! {
+            new cell = Cell(0);
+            for n in 0..50 {
+                cell.write(n);
+            }
+        }
+        .trace(trace)
+        .run()
+        .unwrap();
     }
     assert_eq!((whole.to_string().lines().count(), last.to_string().lines().count()), (53, 3));
     assert!(whole.to_string().ends_with(&last.to_string()));
@@ -82,10 +97,20 @@ fn a_short_trace_keeps_the_last_events() {
 fn tracing_changes_no_run_even_of_a_program_that_races() {
     let program = || {
         aie! {
-            #[allow(nondeterminism)] new all: mailbox u32;
-            for sender in 0..4 { spawn { pause(SECOND); for n in 0..3 { set(all, sender * 10 + n); } }; }
+            #[allow(nondeterminism)]
+            new all: mailbox u32;
+            for sender in 0..4 {
+                spawn {
+                    pause(SECOND);
+                    for n in 0..3 {
+                        set(all, sender * 10 + n);
+                    }
+                };
+            }
             let mut order = Vec::new();
-            for value in all { order.push(value); }
+            for value in all {
+                order.push(value);
+            }
             order
         }
         .fast_forward()
@@ -102,7 +127,11 @@ fn tracing_changes_no_run_even_of_a_program_that_races() {
 fn the_diagram_and_the_timeline_keep_text_as_text() {
     let trace = Trace::new();
     let program = aie! {
-        actor Echo { fn say(text: &'static str) -> &'static str { text } }
+        actor Echo {
+            fn say(text: &'static str) -> &'static str {
+                text
+            }
+        }
         new echo = Echo();
         echo.say("<b>$$;#\n\"")
     };
@@ -120,10 +149,16 @@ fn reordering_gives_every_interleaving_that_keeps_each_senders_order() {
     let program = || {
         aie! {
             new all: mailbox char;
-            spawn for letter in "abc".chars() { set(all, letter); };
-            spawn for letter in "XYZ".chars() { set(all, letter); };
+            spawn for letter in "abc".chars() {
+                set(all, letter);
+            };
+            spawn for letter in "XYZ".chars() {
+                set(all, letter);
+            };
             let mut order = String::new();
-            for letter in all { order.push(letter); }
+            for letter in all {
+                order.push(letter);
+            }
             order
         }
     };
@@ -141,7 +176,10 @@ fn only_a_value_and_a_time_out_that_are_due_together_come_either_way() {
         let program = || {
             aie! {
                 new values: mailbox u32;
-                spawn { pause(delay); set(values, 1); };
+                spawn {
+                    pause(delay);
+                    set(values, 1);
+                };
                 within(SECOND * 2, get(values))
             }
         };
@@ -155,7 +193,10 @@ fn the_search_finds_a_bug_that_the_usual_order_hides_and_its_seed_replays_it() {
     let program = |_| {
         aie! {
             new cell = Cell(0);
-            spawn for _ in 0..100 { pause(SECOND); cell.write(0); };
+            spawn for _ in 0..100 {
+                pause(SECOND);
+                cell.write(0);
+            };
             join(cell.write(4), assert_eq!(cell.read(), 4, "a stale read"));
         }
     };
@@ -166,7 +207,14 @@ fn the_search_finds_a_bug_that_the_usual_order_hides_and_its_seed_replays_it() {
     assert_eq!((error.to_string(), replay.to_string()), (found.error().to_string(), found.trace().to_string()));
     let printed = format!("{found:?}");
     assert!(["a stale read", "-> Cell#0: read()", ".reorder("].iter().all(|it| printed.contains(it)), "{printed}");
-    aie::search(100, |_| aie! { new cell = Cell(0); cell.write(4); assert_eq!(cell.read(), 4); }).unwrap();
+    aie::search(100, |_| {
+        aie! {
+            new cell = Cell(0);
+            cell.write(4);
+            assert_eq!(cell.read(), 4);
+        }
+    })
+    .unwrap();
 }
 
 #[test]
@@ -174,7 +222,12 @@ fn the_search_finds_a_bug_that_the_usual_order_hides_and_its_seed_replays_it() {
 fn a_run_whose_clock_stands_still_names_its_handlers() {
     let found = aie::search(1, |_| {
         aie! {
-            actor Spinner { #[allow(divergence)] fn spin() { this.spin(); } }
+            actor Spinner {
+                #[allow(divergence)]
+                fn spin() {
+                    this.spin();
+                }
+            }
             new spinner = Spinner();
             spinner.spin();
         }
@@ -187,7 +240,10 @@ fn an_error_names_the_instance_and_the_time() {
     let error = error(|| {
         aie! {
             let mut cells: Vec<Actor<Cell>> = Vec::new();
-            for _ in 0..3 { new cell = Cell(1); cells.push(cell); }
+            for _ in 0..3 {
+                new cell = Cell(1);
+                cells.push(cell);
+            }
             pause(SECOND * 3);
             cells[2].divide(0)
         }
@@ -199,7 +255,11 @@ fn an_error_names_the_instance_and_the_time() {
 #[test]
 fn a_report_names_who_holds_the_writer_and_stays_short() {
     let program = aie! {
-        actor Keeper(kept: Writer<u32>) { fn give() { set(kept, 1); } }
+        actor Keeper(kept: Writer<u32>) {
+            fn give() {
+                set(kept, 1);
+            }
+        }
         join for _ in 0..5000 {
             new numbers: stream u32;
             new keeper = Keeper(writer(numbers));

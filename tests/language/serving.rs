@@ -10,39 +10,70 @@ mod bank {
         /// Holds money.
         pub actor Account(balance: i64) {
             /// Adds to it.
-            fn deposit(amount: i64) { balance += checked(amount); }
-            fn transfer(to: Actor<Account>, amount: i64) { balance -= amount; to.deposit(amount); }
-            fn add(amount: i64) -> i64 { balance += amount; balance }
-            fn share(parts: i64) -> i64 { balance / parts }
+            fn deposit(amount: i64) {
+                balance += checked(amount);
+            }
+            fn transfer(to: Actor<Account>, amount: i64) {
+                balance -= amount;
+                to.deposit(amount);
+            }
+            fn add(amount: i64) -> i64 {
+                balance += amount;
+                balance
+            }
+            fn share(parts: i64) -> i64 {
+                balance / parts
+            }
         }
 
         pub actor Stack<T>(items: Vec<T>) {
-            fn push(item: T) { items.push(item); }
-            fn pop() -> Option<T> { items.pop() }
+            fn push(item: T) {
+                items.push(item);
+            }
+            fn pop() -> Option<T> {
+                items.pop()
+            }
         }
 
-        fn checked(amount: i64) -> i64 { amount.max(0) }
+        fn checked(amount: i64) -> i64 {
+            amount.max(0)
+        }
     }
 }
 
 mod feeds {
     aie::aie! {
         pub actor Source(out: Writer<i64>) {
-            fn emit(count: i64) { for n in 0..count { set(out, n); } }
+            fn emit(count: i64) {
+                for n in 0..count {
+                    set(out, n);
+                }
+            }
         }
     }
 
     aie::aie! {
         pub actor Hub(subscribers: Vec<Writer<i64>>) {
-            fn subscribe() -> Reader<i64> { new s: stream i64; subscribers.push(writer(s)); reader(s) }
-            fn publish(n: i64) { for subscriber in &mut subscribers { set(subscriber, n); } }
+            fn subscribe() -> Reader<i64> {
+                new s: stream i64;
+                subscribers.push(writer(s));
+                reader(s)
+            }
+            fn publish(n: i64) {
+                for subscriber in &mut subscribers {
+                    set(subscriber, n);
+                }
+            }
         }
     }
 }
 
 aie! {
     actor Teller(account: Actor<bank::Account>) {
-        fn pay(amount: i64) -> i64 { account.deposit(amount); account.add(0) }
+        fn pay(amount: i64) -> i64 {
+            account.deposit(amount);
+            account.add(0)
+        }
     }
 }
 
@@ -72,7 +103,9 @@ fn ends_cross_macros() {
             new source = feeds::Source(writer(s));
             new account = Account(0);
             source.emit(5);
-            for n in s { account.deposit(n * 2); }
+            for n in s {
+                account.deposit(n * 2);
+            }
             account.add(0)
         }
     });
@@ -83,14 +116,22 @@ fn ends_cross_macros() {
             new hub = feeds::Hub(Vec::new());
             let news: Reader<i64> = hub.subscribe();
             hub.publish(7);
-            join for n in news { n }
+            join for n in news {
+                n
+            }
         }
     });
     assert_eq!(published, [7]);
 }
 
 async fn account(balance: i64) -> Handle<Account> {
-    aie! { new account = Account(balance); account }.start().await.unwrap()
+    aie! {
+        new account = Account(balance);
+        account
+    }
+    .start()
+    .await
+    .unwrap()
 }
 
 #[test]
@@ -105,7 +146,13 @@ fn many_tasks_call_one_handle() {
             }
             replies.sort_unstable();
             assert_eq!(replies, (1..=50).collect::<Vec<_>>());
-            let stack = aie! { new stack = bank::Stack::<u8>(Vec::new()); stack }.start().await.unwrap();
+            let stack = aie! {
+                new stack = bank::Stack::<u8>(Vec::new());
+                stack
+            }
+            .start()
+            .await
+            .unwrap();
             stack.push(1).await.unwrap();
             assert_eq!(stack.pop().await.unwrap(), Some(1));
         });

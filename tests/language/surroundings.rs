@@ -23,7 +23,13 @@ fn a_waker_may_panic() {
     let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(1).build().unwrap();
     let _entered = runtime.enter();
     let waker = Waker::from(Arc::new(Full(thread::current())));
-    let mut run = pin!(aie! { spawn thread::sleep(Duration::from_millis(50)); 1 }.into_future());
+    let mut run = pin!(
+        aie! {
+            spawn thread::sleep(Duration::from_millis(50));
+            1
+        }
+        .into_future()
+    );
     let result = loop {
         if let Poll::Ready(result) = run.as_mut().poll(&mut Context::from_waker(&waker)) {
             break result;
@@ -40,7 +46,9 @@ fn an_end_may_be_dropped_in_a_nested_program() {
             new outer: aie::Writer<u32>;
             new inner: stream u32;
             let end = Some(reader(outer));
-            spawn { aie! { drop(end) }.await.unwrap(); };
+            spawn {
+                aie! { drop(end) }.await.unwrap();
+            };
             set(outer, writer(inner));
             next(inner)
         }
@@ -85,7 +93,10 @@ fn a_resumed_panic_has_one_place() {
 
 #[tokio::test(flavor = "current_thread")]
 async fn run_inside_a_runtime_may_yield() {
-    let inner = aie! { tokio::task::yield_now().await; 1 };
+    let inner = aie! {
+        tokio::task::yield_now().await;
+        1
+    };
     assert_eq!(aie! { inner.await }.run().unwrap().unwrap(), 1);
 }
 
@@ -123,7 +134,9 @@ fn recursion_may_be_a_million_deep() {
     let program = || {
         aie! {
             #[decreases(n)]
-            fn depth(n: u64) -> u64 { if n == 0 { 0 } else { 1 + depth(n - 1) } }
+            fn depth(n: u64) -> u64 {
+                if n == 0 { 0 } else { 1 + depth(n - 1) }
+            }
             join(depth(1_000_000), depth(1_000_000))
         }
     };
@@ -137,7 +150,10 @@ fn a_long_chain_of_closures_drops() {
     let counted = census.make();
     let program = aie! {
         new s: stream u8;
-        let mut chain = || { drop(counted); set(s, 1) };
+        let mut chain = || {
+            drop(counted);
+            set(s, 1)
+        };
         for _ in 0..200_000 {
             let inner = chain;
             chain = || inner();
@@ -158,9 +174,20 @@ async fn loops_that_start_threads_let_other_tasks_run() {
             tokio::task::yield_now().await;
         }
     });
-    let joined = aie! { join for _ in 0..50_000 { turns() } }.await.unwrap();
+    let joined = aie! {
+        join for _ in 0..50_000 {
+            turns()
+        }
+    }
+    .await
+    .unwrap();
     assert!(joined.iter().min() < joined.iter().max());
-    let spawned = aie! { for _ in 0..50_000 { spawn {} } turns() };
+    let spawned = aie! {
+        for _ in 0..50_000 {
+            spawn {}
+        }
+        turns()
+    };
     let before = turns();
     assert!(before < spawned.await.unwrap());
 }
@@ -172,11 +199,18 @@ fn a_loop_that_starts_threads_may_use_what_is_not_send() {
             new m: mailbox u32;
             spawn {
                 let step = std::rc::Rc::new(2);
-                for n in 0..3 { let n = n * *step; spawn set(m, n); }
+                for n in 0..3 {
+                    let n = n * *step;
+                    spawn set(m, n);
+                }
             }
-            let (ones,) = join(join for n in Box::new(0..3u32) as Box<dyn Iterator<Item = u32>> { n });
+            let (ones,) = join(join for n in Box::new(0..3u32) as Box<dyn Iterator<Item = u32>> {
+                n
+            });
             let mut sum: u32 = ones.iter().sum();
-            for n in m { sum += n; }
+            for n in m {
+                sum += n;
+            }
             sum
         }
     });

@@ -11,14 +11,22 @@ fn a_client_retries_against_a_slow_server() {
     let trace = value(|| {
         let program = aie! {
             actor Server(is_warm: bool) {
-                fn ask() -> u8 { if !is_warm { pause(3600 * SECOND); is_warm = true; } 42 }
+                fn ask() -> u8 {
+                    if !is_warm {
+                        pause(3600 * SECOND);
+                        is_warm = true;
+                    }
+                    42
+                }
             }
             new server = Server(false);
             let mut trace = Vec::new();
             for attempt in 1..=5 {
                 let answer = within(1000 * attempt * SECOND, server.ask());
                 trace.push((elapsed().as_secs(), answer));
-                if answer.is_some() { break; }
+                if answer.is_some() {
+                    break;
+                }
             }
             trace
         };
@@ -32,7 +40,10 @@ fn a_deadline_is_decided_before_any_thread_resumes() {
     let result = value(|| {
         let program = aie! {
             new s: stream u8;
-            spawn { pause(SECOND); set(s, 1); }
+            spawn {
+                pause(SECOND);
+                set(s, 1);
+            }
             (within(SECOND, get(s)), within(SECOND, get(s)), within(SECOND, next(s)), elapsed())
         };
         program.fast_forward()
@@ -45,7 +56,10 @@ fn within_reads_a_persistent_address() {
     let result = value(|| {
         let program = aie! {
             new x: persistent !u8;
-            spawn { pause(2 * SECOND); pset(x, !1); }
+            spawn {
+                pause(2 * SECOND);
+                pset(x, !1);
+            }
             (within(SECOND, get(x)).is_some(), within(2 * SECOND, get(x)).map(aie::Bang::into_inner))
         };
         program.fast_forward()
@@ -58,7 +72,10 @@ async fn the_clock_takes_tokios_time_and_awaiting_takes_none_of_its() {
     let start = tokio::time::Instant::now();
     let program = aie! {
         new x: u8;
-        spawn { tokio::time::sleep(100 * SECOND).await; set(x, 1); }
+        spawn {
+            tokio::time::sleep(100 * SECOND).await;
+            set(x, 1);
+        }
         let answer = within(SECOND, get(x));
         pause(5 * SECOND);
         (answer, elapsed())

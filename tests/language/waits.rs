@@ -124,11 +124,24 @@ fn a_heartbeat_hides_no_deadlock() {
         aie! {
             #![allow(divergence)]
             #![allow(deadlock)]
-            actor A() { fn start(b: Actor<B>) -> u8 { b.relay(this) } fn value() -> u8 { 1 } }
-            actor B() { fn relay(a: Actor<A>) -> u8 { a.value() } }
+            actor A() {
+                fn start(b: Actor<B>) -> u8 {
+                    b.relay(this)
+                }
+                fn value() -> u8 {
+                    1
+                }
+            }
+            actor B() {
+                fn relay(a: Actor<A>) -> u8 {
+                    a.value()
+                }
+            }
             new a = A();
             new b = B();
-            spawn loop { pause(Duration::from_millis(10)); };
+            spawn loop {
+                pause(Duration::from_millis(10));
+            };
             a.start(b)
         }
     });
@@ -140,8 +153,13 @@ fn a_heartbeat_hides_no_deadlock() {
             new go: u8;
             new posts: mailbox u8;
             #[allow(divergence)]
-            spawn loop { pause(Duration::from_millis(10)); };
-            for _ in 0..2 { let posts = writer(posts); spawn drop(posts); }
+            spawn loop {
+                pause(Duration::from_millis(10));
+            };
+            for _ in 0..2 {
+                let posts = writer(posts);
+                spawn drop(posts);
+            }
             spawn set(posts, get(go));
             set(go, get(posts));
         }

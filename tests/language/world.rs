@@ -38,15 +38,28 @@ fn for_await_drains_a_stream_of_rusts() {
         aie! {
             new s: stream u32;
             spawn 'turns: for await n in stream_of(0..9) {
-                if n == 1 { continue; }
-                if n == 4 { break 'turns; }
+                if n == 1 {
+                    continue;
+                }
+                if n == 4 {
+                    break 'turns;
+                }
                 set(s, n);
             }
             let mut seen = Vec::new();
-            for n in s { seen.push(n); }
+            for n in s {
+                seen.push(n);
+            }
             let mut source = stream_of(0..5);
-            for await _ in &mut source { break; }
-            (seen, #[limit(2)] join for await n in source { 2 * n })
+            for await _ in &mut source {
+                break;
+            }
+            (
+                seen,
+                #[limit(2)] join for await n in source {
+                    2 * n
+                }
+            )
         }
     });
     assert_eq!(results, (vec![0, 2, 3], vec![2, 4, 6, 8]));
@@ -73,7 +86,10 @@ async fn in_real_time_an_await_can_be_cancelled() {
     let census = Census::default();
     let (counted, (_open, receiver)) = (census.make(), mpsc::unbounded_channel());
     let program = aie! {
-        let waited = within(SECOND, { let _kept = counted; pending::<()>().await });
+        let waited = within(SECOND, {
+            let _kept = counted;
+            pending::<()>().await
+        });
         let drained = within(SECOND, for await _ in Received(receiver) {});
         let job = spawn { pending::<()>().await };
         job.cancel();
@@ -89,10 +105,15 @@ fn posting_with_permits() -> Program<impl Future<Output = u32>> {
         let !permits = !permits;
         new done: mailbox u32;
         for n in 0..50 {
-            spawn { let _permit = permits.acquire().await?; set(done, n); }
+            spawn {
+                let _permit = permits.acquire().await?;
+                set(done, n);
+            }
         }
         let mut sum = 0;
-        for n in done { sum += n; }
+        for n in done {
+            sum += n;
+        }
         sum
     }
 }
@@ -128,11 +149,18 @@ async fn in_real_time_a_slow_subscriber_holds_its_publisher_back() {
     let census = Census::default();
     let program = aie! {
         actor Subscriber(census: Census, most: usize) {
-            fn take(_event: Counted) { tokio::time::sleep(SECOND).await; most = most.max(census.alive()); }
-            fn report() -> usize { most }
+            fn take(_event: Counted) {
+                tokio::time::sleep(SECOND).await;
+                most = most.max(census.alive());
+            }
+            fn report() -> usize {
+                most
+            }
         }
         new subscriber = Subscriber(census.clone(), 0);
-        for _ in 0..3000 { subscriber.take(census.make()); }
+        for _ in 0..3000 {
+            subscriber.take(census.make());
+        }
         subscriber.report()
     };
     assert_eq!(program.real_time().await.unwrap(), 1024 + 2);
@@ -148,19 +176,33 @@ impl Drop for Flushed {
 
 aie! {
     actor Service() {
-        fn ask(n: u32) -> u32 { assert!(!n.is_multiple_of(10), "request {n}"); n }
+        fn ask(n: u32) -> u32 {
+            assert!(!n.is_multiple_of(10), "request {n}");
+            n
+        }
     }
 
     actor Journal(file: Flushed) {
-        fn queue(count: u32) { for n in 0..count { this.write(n); } }
-        fn write(n: u32) { pause(SECOND); file.0.push(n); }
+        fn queue(count: u32) {
+            for n in 0..count {
+                this.write(n);
+            }
+        }
+        fn write(n: u32) {
+            pause(SECOND);
+            file.0.push(n);
+        }
     }
 }
 
 #[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn exactly_the_requests_that_panic_fail_up_to_the_limit_of_restarts() {
     for is_real in [false, true] {
-        let program = aie! { #[restart(100)] new service = Service(); service };
+        let program = aie! {
+            #[restart(100)]
+            new service = Service();
+            service
+        };
         let service = if is_real { program.real_time() } else { program }.start().await.unwrap();
         let callers: Vec<_> = (1..=1000).map(|n| tokio::spawn(service.ask(n))).collect();
         for (n, caller) in (1..).zip(callers) {
@@ -179,7 +221,10 @@ async fn shutdown_handles_what_is_queued_and_drops_the_state() {
     for is_real in [false, true] {
         let log = Log::default();
         let file = Flushed(log.clone());
-        let program = aie! { new journal = Journal(file); journal };
+        let program = aie! {
+            new journal = Journal(file);
+            journal
+        };
         let journal = if is_real { program.real_time() } else { program }.start().await.unwrap();
         let other = journal.clone();
         journal.queue(3).await.unwrap();
@@ -195,8 +240,14 @@ async fn the_consumer_of_a_stream_holds_its_program_back_and_cancels_it_by_leavi
         let (census, source) = (Census::default(), Census::default());
         let (made, kept) = (census.clone(), source.make());
         let program = aie! {
-            #[capacity(4)] new events: stream (u32, Counted);
-            spawn { let _kept = kept; for n in 0..100_000 { set(events, (n, made.make())); } }
+            #[capacity(4)]
+            new events: stream (u32, Counted);
+            spawn {
+                let _kept = kept;
+                for n in 0..100_000 {
+                    set(events, (n, made.make()));
+                }
+            }
             reader(events)
         };
         {

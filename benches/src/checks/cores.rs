@@ -95,7 +95,9 @@ async fn turning_heavy() -> u64 {
     let program = aie! {
         let mut sum = 0;
         for (threads, microseconds) in [(CHEAP_THREADS, 0), (HEAVY_THREADS, JOB)] {
-            let values: Vec<u64> = join for index in 0..threads { compute(microseconds, index) };
+            let values: Vec<u64> = join for index in 0..threads {
+                compute(microseconds, index)
+            };
             sum += values.iter().sum::<u64>();
         }
         sum

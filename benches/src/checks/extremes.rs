@@ -47,15 +47,26 @@ async fn longest_wait(busy: Run) -> f64 {
 }
 
 async fn items(count: u64) -> u64 {
-    aie! { join for _ in 0..count { 1_u8 } }.await.unwrap().len() as u64
+    aie! {
+        join for _ in 0..count {
+            1_u8
+        }
+    }
+    .await
+    .unwrap()
+    .len() as u64
 }
 
 async fn posters(count: u64) -> u64 {
     let program = aie! {
         new all: mailbox u64;
-        for _ in 0..count { spawn set(all, 1); }
+        for _ in 0..count {
+            spawn set(all, 1);
+        }
         let mut sum = 0;
-        for one in all { sum += one; }
+        for one in all {
+            sum += one;
+        }
         sum
     };
     program.await.unwrap()
@@ -65,9 +76,15 @@ async fn posters(count: u64) -> u64 {
 async fn waiting_writers(pairs: u64) -> u64 {
     let program = aie! {
         join for _ in 0..pairs {
-            #[capacity(1)] new values: stream u64;
+            #[capacity(1)]
+            new values: stream u64;
             new go: u64;
-            spawn { for value in 0..4 { set(values, value); } set(go, 1); };
+            spawn {
+                for value in 0..4 {
+                    set(values, value);
+                }
+                set(go, 1);
+            };
             let one = get(go);
             for _ in values {}
             one
@@ -80,7 +97,9 @@ async fn deep(levels: u64) -> u64 {
     let program = aie! {
         #[decreases(left)]
         fn descend(left: u64) -> u64 {
-            if left == 0 { return 0; }
+            if left == 0 {
+                return 0;
+            }
             pause(Duration::ZERO);
             1 + descend(left - 1)
         }
@@ -90,5 +109,12 @@ async fn deep(levels: u64) -> u64 {
 }
 
 async fn short_pauses() -> u64 {
-    aie! { for _ in 0..1000 { pause(Duration::from_micros(10)); } elapsed().as_micros() as u64 / 10 }.await.unwrap()
+    aie! {
+        for _ in 0..1000 {
+            pause(Duration::from_micros(10));
+        }
+        elapsed().as_micros() as u64 / 10
+    }
+    .await
+    .unwrap()
 }

@@ -36,7 +36,9 @@ async fn crowd() -> u64 {
     let program = aie! {
         join for _ in 0..ACTORS {
             new counter = Counter(0);
-            for amount in 1..MESSAGES_EACH { counter.add(amount); }
+            for amount in 1..MESSAGES_EACH {
+                counter.add(amount);
+            }
             counter.add_and_get(0)
         }
     };
@@ -54,7 +56,9 @@ async fn instant_among(idle: u64) -> f64 {
         new counter = Counter(0);
         counter.add(0);
         let started = Instant::now();
-        for _ in 0..INSTANTS { counter.add(1); }
+        for _ in 0..INSTANTS {
+            counter.add(1);
+        }
         let time = started.elapsed();
         (time, counter.add_and_get(0), crowd.len())
     };

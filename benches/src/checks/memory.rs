@@ -53,7 +53,9 @@ async fn idle_thread() -> isize {
         }
         pause(Duration::ZERO);
         let each = (bytes() - before) / IDLE;
-        for (input, _output) in ends { set(input, 0); }
+        for (input, _output) in ends {
+            set(input, 0);
+        }
         each
     };
     program.await.unwrap()
@@ -77,7 +79,8 @@ async fn idle_task() -> isize {
 async fn unused_stream() -> isize {
     let program = aie! {
         let before = bytes();
-        #[capacity(1_000_000)] new unused: stream u64;
+        #[capacity(1_000_000)]
+        new unused: stream u64;
         let ends = (writer(unused), reader(unused));
         let after = bytes();
         black_box(ends);
@@ -91,13 +94,21 @@ async fn slow_consumer(values: u64) -> u64 {
         new first: stream u64;
         new second: stream u64;
         new third: stream u64;
-        spawn for value in 0..values { set(first, value); };
-        spawn for value in first { set(second, value + 1); };
-        spawn for value in second { set(third, value + 1); };
+        spawn for value in 0..values {
+            set(first, value);
+        };
+        spawn for value in first {
+            set(second, value + 1);
+        };
+        spawn for value in second {
+            set(third, value + 1);
+        };
         let mut sum = 0;
         for value in third {
             // This makes the consumer several times as slow as the other stages together.
-            if value % 32 == 0 { black_box(compute(1, value)); }
+            if value % 32 == 0 {
+                black_box(compute(1, value));
+            }
             sum += value;
         }
         sum
@@ -108,13 +119,22 @@ async fn slow_consumer(values: u64) -> u64 {
 async fn slow_actor(values: u64) -> u64 {
     let program = aie! {
         actor Slow(count: u64) {
-            fn take(value: u64) { black_box(compute(1, value)); count += 1; }
-            fn count() -> u64 { count }
+            fn take(value: u64) {
+                black_box(compute(1, value));
+                count += 1;
+            }
+            fn count() -> u64 {
+                count
+            }
         }
         new slow = Slow(0);
         new fast: stream u64;
-        spawn for value in 0..values { set(fast, value); };
-        for value in fast { slow.take(value); }
+        spawn for value in 0..values {
+            set(fast, value);
+        };
+        for value in fast {
+            slow.take(value);
+        }
         slow.count()
     };
     program.await.unwrap()

@@ -27,8 +27,12 @@ pub async fn on_aie(transfers: u64) -> u64 {
                 to.receive(amount);
                 set(done, ());
             }
-            fn receive(amount: u64) -> () { balance += amount as i64; }
-            fn read() -> i64 { balance }
+            fn receive(amount: u64) -> () {
+                balance += amount as i64;
+            }
+            fn read() -> i64 {
+                balance
+            }
         }
         new done: mailbox ();
         let mut accounts: Vec<Actor<Account>> = Vec::new();
@@ -36,10 +40,16 @@ pub async fn on_aie(transfers: u64) -> u64 {
             new account = Account(writer(done));
             accounts.push(account);
         }
-        for (from, to, amount) in (0..transfers).map(order) { accounts[from].pay(accounts[to].clone(), amount); }
-        for _ in 0..transfers { get(done); }
+        for (from, to, amount) in (0..transfers).map(order) {
+            accounts[from].pay(accounts[to].clone(), amount);
+        }
+        for _ in 0..transfers {
+            get(done);
+        }
         let mut sum = 0;
-        for (number, account) in accounts.iter().enumerate() { sum += number as i64 * account.read(); }
+        for (number, account) in accounts.iter().enumerate() {
+            sum += number as i64 * account.read();
+        }
         sum as u64
     };
     program.await.unwrap()

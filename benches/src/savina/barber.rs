@@ -15,11 +15,20 @@ pub fn checksum(customers: u64) -> u64 {
 
 pub async fn on_aie(customers: u64) -> u64 {
     let program = aie! {
-        actor Room(left: u64, barber: Actor<Barber>, queue: VecDeque<Actor<Customer>> = VecDeque::new(), is_asleep: bool = true) {
+        actor Room(
+            left: u64,
+            barber: Actor<Barber>,
+            queue: VecDeque<Actor<Customer>> = VecDeque::new(),
+            is_asleep: bool = true
+        ) {
             fn enter(customer: Actor<Customer>) {
-                if queue.len() == CHAIRS { return customer.turn_away(); }
+                if queue.len() == CHAIRS {
+                    return customer.turn_away();
+                }
                 queue.push_back(customer);
-                if std::mem::take(&mut is_asleep) { this.call_next(); }
+                if std::mem::take(&mut is_asleep) {
+                    this.call_next();
+                }
             }
 
             #[decreases(left)]
@@ -41,9 +50,13 @@ pub async fn on_aie(customers: u64) -> u64 {
         actor Customer(number: u64, room: Actor<Room>, done: Sender<u64>) {
             // Only the barber's progress ends these retries.
             #[allow(divergence)]
-            fn turn_away() { room.enter(this); }
+            fn turn_away() {
+                room.enter(this);
+            }
 
-            fn leave() { set(done, number); }
+            fn leave() {
+                set(done, number);
+            }
         }
         new done: mailbox u64;
         new barber = Barber();
@@ -53,7 +66,9 @@ pub async fn on_aie(customers: u64) -> u64 {
             room.enter(customer);
         }
         let mut sum = 0;
-        for _ in 0..customers { sum += get(done); }
+        for _ in 0..customers {
+            sum += get(done);
+        }
         sum
     };
     program.await.unwrap()

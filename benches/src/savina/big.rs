@@ -23,12 +23,16 @@ pub async fn on_aie(pings_each: u64) -> u64 {
                 this.pong(0);
             }
 
-            fn ping(from: Actor<Peer>) { from.pong(number); }
+            fn ping(from: Actor<Peer>) {
+                from.pong(number);
+            }
 
             #[decreases(left)]
             fn pong(from: u64) {
                 sum += from;
-                if left == 0 { return set(done, sum); }
+                if left == 0 {
+                    return set(done, sum);
+                }
                 left -= 1;
                 peers[target(number, left) as usize].ping(this);
             }
@@ -39,9 +43,13 @@ pub async fn on_aie(pings_each: u64) -> u64 {
             new peer = Peer(number, pings_each, writer(done));
             peers.push(peer);
         }
-        for peer in &peers { peer.start(peers.clone()); }
+        for peer in &peers {
+            peer.start(peers.clone());
+        }
         let mut sum = 0;
-        for _ in 0..ACTORS { sum += get(done); }
+        for _ in 0..ACTORS {
+            sum += get(done);
+        }
         sum
     };
     program.await.unwrap()

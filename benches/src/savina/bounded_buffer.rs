@@ -33,29 +33,43 @@ pub async fn on_aie(items_each: u64) -> u64 {
                     Some(consumer) => consumer.consume(this, item),
                     None => items.push_back(item),
                 }
-                if items.len() < CAPACITY { producer.produce(this); } else { held.push_back(producer); }
+                if items.len() < CAPACITY {
+                    producer.produce(this);
+                } else {
+                    held.push_back(producer);
+                }
             }
 
             #[decreases(reports_left)]
             fn consumed(consumer: Actor<Consumer>, value: u64) {
                 (reports_left, sum) = (reports_left - 1, sum + value);
-                if reports_left == 0 { return set(done, sum); }
+                if reports_left == 0 {
+                    return set(done, sum);
+                }
                 match items.pop_front() {
                     Some(item) => consumer.consume(this, item),
                     None => idle.push(consumer),
                 }
-                if items.len() < CAPACITY && let Some(producer) = held.pop_front() { producer.produce(this); }
+                if items.len() < CAPACITY
+                    && let Some(producer) = held.pop_front()
+                {
+                    producer.produce(this);
+                }
             }
         }
         actor Producer(left: u64) {
             fn produce(manager: Actor<Manager>) {
-                if left == 0 { return; }
+                if left == 0 {
+                    return;
+                }
                 left -= 1;
                 manager.produced(this, left);
             }
         }
         actor Consumer {
-            fn consume(manager: Actor<Manager>, item: u64) { manager.consumed(this, pick(item, 100)); }
+            fn consume(manager: Actor<Manager>, item: u64) {
+                manager.consumed(this, pick(item, 100));
+            }
         }
         let mut consumers = Vec::new();
         for _ in 0..CONSUMERS {

@@ -20,7 +20,9 @@ pub async fn on_aie(meetings: u64) -> u64 {
         actor Mall(left: u64, waiting: Option<(Actor<Creature>, u64)> = None) {
             #[decreases(left)]
             fn arrive(creature: Actor<Creature>, colour: u64) {
-                if left == 0 { return creature.fade(); }
+                if left == 0 {
+                    return creature.fade();
+                }
                 let Some((other, other_colour)) = waiting.take() else {
                     waiting = Some((creature, colour));
                     return;
@@ -35,7 +37,9 @@ pub async fn on_aie(meetings: u64) -> u64 {
                 (colour, met) = (complement(colour, other), met + 1);
                 mall.arrive(this, colour);
             }
-            fn fade() { set(done, met); }
+            fn fade() {
+                set(done, met);
+            }
         }
         new done: mailbox u64;
         new mall = Mall(meetings);
@@ -44,7 +48,9 @@ pub async fn on_aie(meetings: u64) -> u64 {
             mall.arrive(creature, number % 3);
         }
         let mut sum = 0;
-        for _ in 0..CREATURES { sum += get(done); }
+        for _ in 0..CREATURES {
+            sum += get(done);
+        }
         sum
     };
     program.await.unwrap()

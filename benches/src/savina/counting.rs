@@ -13,13 +13,19 @@ pub async fn on_aie(increments: u64) -> u64 {
     let program = aie! {
         actor Producer(counter: Actor<Counter>) {
             fn produce(increments: u64) -> u64 {
-                for _ in 0..increments { counter.increment(); }
+                for _ in 0..increments {
+                    counter.increment();
+                }
                 counter.read()
             }
         }
         actor Counter(count: u64 = 0) {
-            fn increment() { count += 1; }
-            fn read() -> u64 { count }
+            fn increment() {
+                count += 1;
+            }
+            fn read() -> u64 {
+                count
+            }
         }
         new counter = Counter();
         new producer = Producer(counter);

@@ -12,7 +12,9 @@ pub fn checksum(actors: u64) -> u64 {
 pub async fn on_aie(actors: u64) -> u64 {
     let program = aie! {
         actor Worker(done: Sender<u64>) {
-            fn work(job: u64) { set(done, pick(job, 100)); }
+            fn work(job: u64) {
+                set(done, pick(job, 100));
+            }
         }
         new done: mailbox u64;
         for job in 0..actors {
@@ -20,7 +22,9 @@ pub async fn on_aie(actors: u64) -> u64 {
             worker.work(job);
         }
         let mut sum = 0;
-        for result in done { sum += result; }
+        for result in done {
+            sum += result;
+        }
         sum
     };
     program.await.unwrap()

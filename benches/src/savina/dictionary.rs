@@ -28,13 +28,17 @@ pub fn checksum(requests_each: u64) -> u64 {
 pub async fn on_aie(requests_each: u64) -> u64 {
     let program = aie! {
         actor Dictionary(entries: HashMap<u64, u64> = HashMap::new()) {
-            fn access(from: Actor<Worker>, request: (u64, Option<u64>)) { from.answer(apply(&mut entries, request)); }
+            fn access(from: Actor<Worker>, request: (u64, Option<u64>)) {
+                from.answer(apply(&mut entries, request));
+            }
         }
         actor Worker(number: u64, left: u64, dictionary: Actor<Dictionary>, done: Sender<u64>, sum: u64 = 0) {
             #[decreases(left)]
             fn answer(value: u64) {
                 sum += value;
-                if left == 0 { return set(done, sum); }
+                if left == 0 {
+                    return set(done, sum);
+                }
                 left -= 1;
                 dictionary.access(this, request(number, left));
             }
@@ -46,7 +50,9 @@ pub async fn on_aie(requests_each: u64) -> u64 {
             worker.answer(0);
         }
         let mut sum = 0;
-        for _ in 0..WORKERS { sum += get(done); }
+        for _ in 0..WORKERS {
+            sum += get(done);
+        }
         sum
     };
     program.await.unwrap()

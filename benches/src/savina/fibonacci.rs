@@ -14,7 +14,9 @@ pub async fn on_aie(n: u64) -> u64 {
         actor Call(parent: Option<Actor<Call>>, depth: u32, done: Sender<u64>, first: Option<u64> = None) {
             #[decreases(n)]
             fn request(n: u64) {
-                if n < 2 { return finish(n); }
+                if n < 2 {
+                    return finish(n);
+                }
                 for smaller in [n - 1, n - 2] {
                     new child = Call(Some(this), depth + 1, done);
                     child.request(smaller);
@@ -23,7 +25,9 @@ pub async fn on_aie(n: u64) -> u64 {
 
             #[decreases(depth)]
             fn respond(value: u64) {
-                if let Some(other) = first.replace(value) { finish(other + value); }
+                if let Some(other) = first.replace(value) {
+                    finish(other + value);
+                }
             }
 
             #[private]

@@ -28,21 +28,33 @@ pub async fn on_aie(meals_each: u64) -> u64 {
     let program = aie! {
         actor Arbiter(taken: [bool; SEATS] = [false; SEATS]) {
             fn ask(from: Actor<Philosopher>, seat: usize) {
-                if take(&mut taken, seat) { from.eat(); } else { from.refuse(); }
+                if take(&mut taken, seat) {
+                    from.eat();
+                } else {
+                    from.refuse();
+                }
             }
-            fn release(seat: usize) { put_down(&mut taken, seat); }
+            fn release(seat: usize) {
+                put_down(&mut taken, seat);
+            }
         }
         actor Philosopher(seat: usize, meals: u64, arbiter: Actor<Arbiter>, done: Sender<u64>, eaten: u64 = 0) {
             #[decreases(meals - eaten)]
             fn eat() {
                 eaten += 1;
                 arbiter.release(seat);
-                if eaten == meals { set(done, eaten); } else { arbiter.ask(this, seat); }
+                if eaten == meals {
+                    set(done, eaten);
+                } else {
+                    arbiter.ask(this, seat);
+                }
             }
 
             // Only the others' progress ends these retries.
             #[allow(divergence)]
-            fn refuse() { arbiter.ask(this, seat); }
+            fn refuse() {
+                arbiter.ask(this, seat);
+            }
         }
         new done: mailbox u64;
         new arbiter = Arbiter();
@@ -51,7 +63,9 @@ pub async fn on_aie(meals_each: u64) -> u64 {
             arbiter.ask(philosopher, seat);
         }
         let mut sum = 0;
-        for _ in 0..SEATS { sum += get(done); }
+        for _ in 0..SEATS {
+            sum += get(done);
+        }
         sum
     };
     program.await.unwrap()

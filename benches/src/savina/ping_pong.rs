@@ -14,13 +14,17 @@ pub async fn on_aie(pings: u64) -> u64 {
         actor Ping(partner: Actor<Pong>, done: Sender<u64>, sent: u64 = 0) {
             #[decreases(left)]
             fn pong(left: u64) {
-                if left == 0 { return set(done, sent); }
+                if left == 0 {
+                    return set(done, sent);
+                }
                 sent += 1;
                 partner.ping(this, left - 1);
             }
         }
         actor Pong {
-            fn ping(from: Actor<Ping>, left: u64) { from.pong(left); }
+            fn ping(from: Actor<Ping>, left: u64) {
+                from.pong(left);
+            }
         }
         new done: mailbox u64;
         new pong = Pong();

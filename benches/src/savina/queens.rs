@@ -40,21 +40,31 @@ pub fn checksum(size: u64) -> u64 {
 
 pub async fn on_aie(size: u64) -> u64 {
     let program = aie! {
-        actor Master(workers: Vec<Actor<Worker>>, done: Sender<u64>, dealt: usize = 0, finished: usize = 0, sum: u64 = 0) {
+        actor Master(
+            workers: Vec<Actor<Worker>>,
+            done: Sender<u64>,
+            dealt: usize = 0,
+            finished: usize = 0,
+            sum: u64 = 0
+        ) {
             fn deal(board: Vec<u8>) {
                 dealt += 1;
                 workers[dealt % WORKERS].work(this, board);
             }
             fn finish(found: u64) {
                 (finished, sum) = (finished + 1, sum + found);
-                if finished == dealt { set(done, sum); }
+                if finished == dealt {
+                    set(done, sum);
+                }
             }
         }
         actor Worker(size: u8) {
             #[decreases(usize::from(size) - board.len())]
             fn work(master: Actor<Master>, board: Vec<u8>) {
                 let (boards, found) = step(&board, size);
-                for board in boards { master.deal(board); }
+                for board in boards {
+                    master.deal(board);
+                }
                 master.finish(found);
             }
         }

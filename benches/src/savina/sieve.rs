@@ -17,9 +17,15 @@ pub async fn on_aie(limit: u64) -> u64 {
         actor Filter(first: u64, primes: Vec<u64> = vec![first], successor: Option<Actor<Filter>> = None) {
             #[decreases(u64::MAX - first)]
             fn sift(n: u64) {
-                if primes.iter().any(|&prime| n.is_multiple_of(prime)) { return; }
-                if let Some(filter) = &successor { return filter.sift(n); }
-                if primes.len() < PRIMES_EACH { return primes.push(n); }
+                if primes.iter().any(|&prime| n.is_multiple_of(prime)) {
+                    return;
+                }
+                if let Some(filter) = &successor {
+                    return filter.sift(n);
+                }
+                if primes.len() < PRIMES_EACH {
+                    return primes.push(n);
+                }
                 new filter = Filter(n);
                 successor = Some(filter);
             }
@@ -30,7 +36,9 @@ pub async fn on_aie(limit: u64) -> u64 {
             }
         }
         new filter = Filter(2);
-        for n in (3..limit).step_by(2) { filter.sift(n); }
+        for n in (3..limit).step_by(2) {
+            filter.sift(n);
+        }
         filter.count()
     };
     program.await.unwrap()

@@ -14,12 +14,18 @@ pub fn checksum(hops: u64) -> u64 {
 pub async fn on_aie(hops: u64) -> u64 {
     let program = aie! {
         actor Node(number: u64, done: Sender<u64>, successor: Option<Actor<Node>> = None) {
-            fn link(node: Actor<Node>) { successor = Some(node); }
+            fn link(node: Actor<Node>) {
+                successor = Some(node);
+            }
 
             #[decreases(left)]
             fn pass(left: u64, sum: u64) {
-                if left == 0 { return set(done, sum); }
-                if let Some(node) = &successor { node.pass(left - 1, sum + number); }
+                if left == 0 {
+                    return set(done, sum);
+                }
+                if let Some(node) = &successor {
+                    node.pass(left - 1, sum + number);
+                }
             }
         }
         new done: mailbox u64;
@@ -28,7 +34,9 @@ pub async fn on_aie(hops: u64) -> u64 {
             new node = Node(number, writer(done));
             nodes.push(node);
         }
-        for (index, node) in nodes.iter().enumerate() { node.link(nodes[(index + 1) % nodes.len()].clone()); }
+        for (index, node) in nodes.iter().enumerate() {
+            node.link(nodes[(index + 1) % nodes.len()].clone());
+        }
         nodes[0].pass(hops, 0);
         get(done)
     };

@@ -14,8 +14,12 @@ pub fn checksum(jobs_each: u64) -> u64 {
 pub async fn on_aie(jobs_each: u64) -> u64 {
     let program = aie! {
         actor Worker(sum: u64 = 0) {
-            fn work(job: u64) { sum += pick(job, 100); }
-            fn total() -> u64 { sum }
+            fn work(job: u64) {
+                sum += pick(job, 100);
+            }
+            fn total() -> u64 {
+                sum
+            }
         }
         let mut workers: Vec<Actor<Worker>> = Vec::new();
         for _ in 0..WORKERS {
@@ -23,10 +27,14 @@ pub async fn on_aie(jobs_each: u64) -> u64 {
             workers.push(worker);
         }
         for job in 0..jobs_each {
-            for worker in &workers { worker.work(job); }
+            for worker in &workers {
+                worker.work(job);
+            }
         }
         let mut sum = 0;
-        for worker in &workers { sum += worker.total(); }
+        for worker in &workers {
+            sum += worker.total();
+        }
         sum
     };
     program.await.unwrap()

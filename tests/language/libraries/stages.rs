@@ -33,7 +33,10 @@ fn map_writes_a_result_before_its_input_closes() {
             new answers: stream u32;
             spawn map(reader(questions), writer(answers), 4, |n| n + 1);
             let mut n = 0;
-            for _ in 0..5 { set(questions, n); n = get(answers); }
+            for _ in 0..5 {
+                set(questions, n);
+                n = get(answers);
+            }
             n
         }
     };
@@ -50,10 +53,16 @@ fn map_holds_a_few_values_for_each_place() {
         new input: stream Counted;
         #[capacity(1)]
         new output: stream Counted;
-        spawn for _ in 0..5000 { seen.fetch_max(census.alive(), SeqCst); set(input, census.make()); };
+        spawn for _ in 0..5000 {
+            seen.fetch_max(census.alive(), SeqCst);
+            set(input, census.make());
+        };
         spawn map(reader(input), writer(output), 4, |value| value);
         let mut count = 0;
-        for _ in output { count += 1; pause(SECOND); }
+        for _ in output {
+            count += 1;
+            pause(SECOND);
+        }
         count
     };
     assert_eq!(program.fast_forward().run().unwrap(), 5000);
@@ -107,10 +116,15 @@ fn a_batch_ends_at_its_size_its_wait_or_the_close() {
             use fn aie::stages::batch;
             new input: stream u32;
             new batches: stream Vec<u32>;
-            spawn for (n, delay) in (1..).zip([0, 0, 0, 1, 2, 9, 1]) { pause(SECOND * delay); set(input, n); };
+            spawn for (n, delay) in (1..).zip([0, 0, 0, 1, 2, 9, 1]) {
+                pause(SECOND * delay);
+                set(input, n);
+            };
             spawn batch(reader(input), writer(batches), 3, SECOND * 5);
             let mut all = Vec::new();
-            for batch in batches { all.push((batch, elapsed().as_secs())); }
+            for batch in batches {
+                all.push((batch, elapsed().as_secs()));
+            }
             all
         }
         .fast_forward()
@@ -147,8 +161,21 @@ fn broadcast_gives_each_value_to_all_at_the_pace_of_the_slowest() {
             new fast: stream u32;
             spawn broadcast(numbers(4), vec![writer(slow), writer(fast)]);
             join(
-                { let mut all = Vec::new(); for n in slow { all.push(n); pause(SECOND); } all },
-                { let mut all = Vec::new(); for n in fast { all.push((n, elapsed().as_secs())); } all },
+                {
+                    let mut all = Vec::new();
+                    for n in slow {
+                        all.push(n);
+                        pause(SECOND);
+                    }
+                    all
+                },
+                {
+                    let mut all = Vec::new();
+                    for n in fast {
+                        all.push((n, elapsed().as_secs()));
+                    }
+                    all
+                },
             )
         }
         .fast_forward()
