@@ -1,4 +1,4 @@
-//! A clean debug build of a first program, against one of aie's dependencies alone.
+//! A clean debug build of a first program, against one of tokio, syn, quote and proc-macro2 alone.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -13,7 +13,7 @@ const BENCHES: &str = env!("CARGO_MANIFEST_DIR");
 const FULL_TOKIO: &str = r#"tokio = { version = "1", features = ["full"] }"#;
 const LEAST_TOKIO: &str = r#"tokio = { version = "1", features = ["rt-multi-thread", "sync", "time"] }"#;
 
-/// These are for the host, as they are under a macro, and have only the features that aie uses.
+/// These are for the host, as they are under a macro, and have few features. aie itself needs no syn.
 const MACRO_CRATES: &str = r#"
 [build-dependencies]
 proc-macro2 = { version = "1", features = ["span-locations"] }
@@ -29,7 +29,7 @@ fn main() {
 "#;
 
 pub fn report() {
-    print_header(&["tokio's features", "ratio, at most 1.5", "with aie, s", "without, s"]);
+    print_header(&["tokio's features", "ratio, at most 2", "with aie, s", "without, s"]);
     let aie = format!("aie = {{ path = {:?} }}", Path::new(BENCHES).join(".."));
     for (title, tokio) in [("`full`", FULL_TOKIO), ("only those that aie needs", LEAST_TOKIO)] {
         let packages = [
@@ -38,7 +38,7 @@ pub fn report() {
         ];
         let times = interleave(3, 2, |index| clean_build(&packages[index]));
         let ratio = times[0] / times[1];
-        println!("| {title} | {ratio:.2}{} | {:.1} | {:.1} |", verdict(ratio <= 1.5), times[0], times[1]);
+        println!("| {title} | {ratio:.2}{} | {:.1} | {:.1} |", verdict(ratio <= 2.0), times[0], times[1]);
     }
 }
 

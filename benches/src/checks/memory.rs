@@ -20,7 +20,7 @@ pub fn report(runtimes: &Runtimes) {
     let (task, _) = usage(|| as_task(one_thread, idle_task()));
     let verdict = verdict(4 * thread <= 5 * task);
     println!(
-        "| an idle thread with two addresses | {thread} bytes{verdict}; a task with two `oneshot`s takes {task} |"
+        "| an idle thread with two addresses | {thread} bytes{verdict}; a task that awaits one `oneshot` takes {task} |"
     );
 
     let (unused, _) = usage(|| as_task(one_thread, unused_stream()));
@@ -65,13 +65,13 @@ async fn idle_task() -> isize {
     let mut ends = Vec::with_capacity(IDLE as usize);
     let before = bytes();
     for _ in 0..IDLE {
-        let ((write, input), (output, read)) = (oneshot::channel::<u64>(), oneshot::channel());
-        ends.push((write, read, tokio::spawn(async move { output.send(input.await.unwrap()) })));
+        let (write, input) = oneshot::channel::<u64>();
+        ends.push((write, tokio::spawn(async move { input.await.unwrap() })));
     }
     let each = (bytes() - before) / IDLE;
-    for (write, _read, task) in ends {
+    for (write, task) in ends {
         write.send(0).unwrap();
-        task.await.unwrap().unwrap();
+        task.await.unwrap();
     }
     each
 }
