@@ -45,6 +45,8 @@ struct Inner {
     /// The actors that Rust has handles of.
     served: Vec<(ChannelId, Option<Sender>)>,
     outlets: Vec<Weak<Outlet>>,
+    /// Rust has made a stream of a reader, which may be given the error too.
+    has_streamed: bool,
     is_refusing: bool,
     is_shutting_down: bool,
     error: Option<Error>,
@@ -182,7 +184,7 @@ impl Remote {
     /// The same, for a caller that knows of no other receiver among the program's handles.
     pub(crate) fn take_error(&self) -> Option<Error> {
         let mut inner = sync::lock(&self.inner);
-        if inner.outlets.iter().any(|outlet| outlet.strong_count() > 0) {
+        if inner.has_streamed {
             return inner.error.clone();
         }
         inner.error.as_mut().map(|error| std::mem::replace(error, Error::stopped(self.site)))
@@ -209,8 +211,15 @@ impl Remote {
         .await;
     }
 
+    /// Lets Rust read a channel from now on.
+    pub(crate) fn stream(&self, channel: ChannelId, outlet: &Arc<Outlet>) {
+        sync::lock(&self.inner).has_streamed = true;
+        self.add_outlet(outlet);
+        self.tell(News::Streamed(channel, Arc::clone(outlet)));
+    }
+
     /// Has the outlet woken when the program fails, and when it ends.
-    pub(crate) fn add_outlet(&self, outlet: &Arc<Outlet>) {
+    fn add_outlet(&self, outlet: &Arc<Outlet>) {
         register(&mut sync::lock(&self.inner).outlets, Arc::downgrade(outlet));
     }
 

@@ -13,7 +13,6 @@ use super::turn::{Player, Residents};
 use crate::context::{self, Context, Fate};
 use crate::error::Error;
 use crate::nudge::Nudges;
-use crate::panic;
 use crate::raw::lock::{Lock, Pass};
 use crate::raw::recycle;
 use crate::remote::Remote;
@@ -22,6 +21,7 @@ use crate::site::Site;
 use crate::state::{Pick, Role, Rules, Schedule, State};
 use crate::weight::Meter;
 use crate::workers::Workers;
+use crate::{panic, unwind};
 
 /// While a program is being freed, the clock is read after this many threads.
 const DROPS_PER_LAP: u32 = 64;
@@ -46,6 +46,8 @@ pub(crate) struct Driver {
 /// What the driver keeps from one poll to the next.
 struct Progress {
     is_blocking: bool,
+    /// When its latest slice ended.
+    has_helpers: bool,
     meter: Meter,
     stepper: Stepper,
     nudges: Nudges,
@@ -82,6 +84,7 @@ impl Driver {
         });
         let progress = Progress {
             is_blocking: options.is_blocking,
+            has_helpers: false,
             meter: Meter::new(max_helpers > 0),
             stepper: Stepper::new(Pace::new(options.is_blocking, epoch.map(Into::into)), options.is_fast_forwarded),
             nudges: Nudges::default(),
@@ -135,12 +138,16 @@ impl Driver {
 
     fn yield_now<T>(&mut self, task: &mut task::Context<'_>) -> Poll<T> {
         self.progress.awaited = None;
-        if self.progress.is_blocking || Nudges::are_needed_here() {
-            task.waker().wake_by_ref();
-        } else {
-            // Unlike a plain wake, this has tokio look at its timers and I/O before coming back.
-            let _ = pin!(tokio::task::yield_now()).poll(task);
-        }
+        // A wake that tokio puts off stays with this worker, which may be about to run a helper for a long time.
+        let wakes_at_once = self.progress.is_blocking || self.progress.has_helpers || Nudges::are_needed_here();
+        unwind::ignore(|| {
+            if wakes_at_once {
+                task.waker().wake_by_ref();
+            } else {
+                // Unlike a plain wake, this has tokio look at its timers and I/O before coming back.
+                let _ = pin!(tokio::task::yield_now()).poll(task);
+            }
+        });
         Poll::Pending
     }
 
@@ -173,6 +180,7 @@ impl Progress {
                 Step::Yield | Step::Park(_) | Step::Done => return step,
             }
         }
+        self.has_helpers = scheduler.open().has_helpers();
         Step::Yield
     }
 

@@ -186,6 +186,10 @@ impl State {
         self.crew.has_summons()
     }
 
+    pub(crate) fn has_helpers(&self) -> bool {
+        !self.crew.is_empty()
+    }
+
     pub(crate) fn take_summons(&mut self) -> crew::Summons {
         self.crew.take_summons()
     }

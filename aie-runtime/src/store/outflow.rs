@@ -9,7 +9,6 @@ use futures_core::Stream;
 use super::{Reader, Right};
 use crate::error::Error;
 use crate::outlet::Outlet;
-use crate::remote::News;
 
 pub(crate) struct Outflow<T> {
     /// Until it has given its last item.
@@ -35,8 +34,7 @@ impl<T> Outflow<T> {
         let outlet = Arc::default();
         reader.let_go();
         if let Some(channel) = &reader.channel {
-            channel.control.remote.add_outlet(&outlet);
-            channel.control.remote.tell(News::Streamed(channel.control.id, Arc::clone(&outlet)));
+            channel.control.remote.stream(channel.control.id, &outlet);
         }
         Self { reader: Some(reader), outlet }
     }
