@@ -7,12 +7,16 @@
 use super::{State, Status};
 use crate::id::{ChannelId, ThreadId};
 
+/// The queues of more than this many would not stay in the cache.
+const MAX_LAGGING: usize = 128;
+
 impl State {
-    /// Wakes an idle actor for such a message. Gives whether it now lags.
+    /// Wakes an idle actor for such a message, if it may lag. Gives whether it does.
     pub(crate) fn wake_to_lag(&mut self, actor: ThreadId, mailbox: ChannelId, by_heavy: bool) -> bool {
-        let lags = self.may_lag && self.threads.live(actor).is_some_and(|actor| actor.status() == Status::Blocked);
-        self.wake(actor, by_heavy);
+        let has_room = self.may_lag && self.lagging < MAX_LAGGING;
+        let lags = has_room && self.threads.live(actor).is_some_and(|actor| actor.status() == Status::Blocked);
         if lags {
+            self.wake(actor, by_heavy);
             self.channels[mailbox].is_lagging = true;
             self.lagging += 1;
             self.threads.leave_one_uncounted();

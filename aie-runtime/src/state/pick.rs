@@ -13,9 +13,6 @@ const MAX_UNSTARTED: usize = 1024;
 /// the helpers. One slow turn must not send a whole crowd of light threads there and back.
 const MAX_HANDED_OVER: usize = 64;
 
-/// More posters than this make a crowd.
-const MAX_DELIVERED_AT_ONCE: usize = 4096;
-
 /// The task that asks for a thread.
 #[derive(Clone, Copy)]
 pub(crate) enum Role {
@@ -145,8 +142,9 @@ impl State {
         if let Some(id) = running.woken.take() {
             let entry = self.threads.entry(id);
             let is_ready = entry.thread.id == id && entry.thread.status() == Status::Blocked;
-            // Only the wake of a thread that was light at its last turn is left for here.
-            if is_ready && self.posts.next_due().is_none() {
+            // Only the wake of a thread that was light at its last turn is left for here. It waits for the posters
+            // that are due, unless they are so many that its mailbox would leave the cache.
+            if is_ready && (self.posts.next_due().is_none() || self.posts.is_crowd_due()) {
                 entry.begin_turn(Status::Blocked, running, body);
                 return true;
             }
@@ -221,8 +219,7 @@ impl State {
 
     /// A crowd of posters lets others in now and then. Else its mailbox would grow by steps that each take long.
     fn pick_beside_posters(&mut self) -> Option<ThreadId> {
-        let id = (self.posts.len() > MAX_DELIVERED_AT_ONCE && self.posts.next_due().is_some())
-            .then(|| self.ready.woken.pop())??;
+        let id = self.posts.is_crowd_due().then(|| self.ready.woken.pop())??;
         if self.may_be_heavy(id) {
             self.ready.woken.push(id);
             return None;

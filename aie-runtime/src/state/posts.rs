@@ -86,6 +86,11 @@ impl Posts {
     }
 
     #[inline(always)]
+    pub(super) fn is_crowd_due(&self) -> bool {
+        self.due.len() > 4096
+    }
+
+    #[inline(always)]
     pub(super) fn pop_due(&mut self) {
         self.due.pop_front();
     }

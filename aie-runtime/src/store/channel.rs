@@ -91,10 +91,10 @@ impl<T> Channel<T> {
         {
             queue.values.push(value);
             if let Some(actor) = queue.reader.take() {
-                queue.is_lagging = self.control.wake_to_lag(context, actor);
-                queue.limit = if queue.is_lagging { 0 } else { FIRST_LIMIT };
+                let lags = self.control.wake_to_lag(context, actor);
+                (queue.is_lagging, queue.limit) = (lags, if lags { 0 } else { FIRST_LIMIT });
                 drop(queue);
-                Control::summon(context);
+                if lags { Control::summon(context) } else { context.wake(actor) }
             }
             return Poll::Ready(());
         }
